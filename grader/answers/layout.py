@@ -351,7 +351,7 @@ def _goes_on(passage: TextPassage, line: PlainLine) -> bool:
         return not passage.lines[-1].is_title
     if LIST_MARK.match(text) and not is_literal(text):
         return False
-    if _OWES_MORE.search(last):
+    if _OWES_MORE.search(last[-10:]):
         return bool(_STARTS_A_VALUE.match(text)) or (last[-1] in "+*/" and not line.after_gap)
     is_value = is_literal(text.rstrip(".")) or (
         text.startswith("[") and _SOUP.fullmatch(text.rpartition("]")[0] or "x")

@@ -47,6 +47,7 @@ _ROW_END = re.compile(r"\][\s,;]*\[|[;\n]")
 _BETWEEN = re.compile(r"[\s,()\[\]]*(?:and |\.\.\.\s*)?")
 _BARE_POINT = re.compile(r"(?<=\d)\.(?![\d.])")
 _JOINS_TWO = re.compile(r" +[-+]")
+_MAY_BE_THOUSANDS = re.compile(rf"[1-9]\d{{0,2}}{DECIMAL_COMMA}\d{{3}}")
 _MOST_UNCERTAINTY = 0.05
 """A ± beyond this share of its value offers two answers, and is no error bar."""
 
@@ -95,15 +96,16 @@ def read_literal(found: re.Match[str]) -> list[Written]:
     if (found["sign"] or "").startswith("±"):
         return [Written(np.array([value, -value]), unit, step)]
     meanings = [Written(value, unit, step)]
-    if re.fullmatch(
-        rf"[1-9]\d{{0,2}}{DECIMAL_COMMA}\d{{3}}", found["plain"] or ""
-    ):  # or a thousand times that
+    if _MAY_BE_THOUSANDS.fullmatch(found["plain"] or ""):
         meanings.append(Written(1000 * value, unit, 1.0))
     return meanings
 
 
 def _real(text: str) -> tuple[float, float]:
     """Its size, and one in its last figure."""
+    whole, _, decimals = text.partition(".")
+    if (whole + decimals).isdecimal():
+        return float(text), float(f"1e-{len(decimals)}")
     found = _PARTS.search(text)
     assert found
     digits, exponent = found[1].replace(DECIMAL_COMMA, "."), int(found[2] or 0)
@@ -157,7 +159,13 @@ def read_array(text: str) -> Written | None:
     units = {entry.unit for entry in entries if entry.unit}
     if not entries or len(units) > 1:
         return None
-    values: NDArray[Any] = np.hstack([entry.value for entry in entries])
+    values: NDArray[Any] = np.array(
+        [
+            each
+            for entry in entries
+            for each in ([entry.value] if isinstance(entry.value, complex) else entry.value)
+        ]
+    )
     if len(rows) > 1 and len({len(row) for row in rows}) == 1 and values.size == len(entries):
         values = values.reshape(len(rows), -1).squeeze()
     steps = sorted(entry.step for entry in entries if isinstance(entry.value, np.ndarray) or entry.value)

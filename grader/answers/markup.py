@@ -97,8 +97,9 @@ _COMMENT_IN_CODE = re.compile(r"\s*[\w.(),']+ ?=[^%]*\d (?=% *[^\s%#.,;)|=*](?!.
 _PERCENT_OF = re.compile(
     rf"^(\s*(?:{_ITEM} *)?)% ?(?:age )?(?=(?i:(?:voltage )?reg(?:ulation)?|efficiency|η) ?=.*\d ?%)"
 )
+_DECIMAL = r"-?j?\d+\.\d+(?: [-+] j\d+\.\d+)?"
 _NEEDS_NO_CLEANING = re.compile(
-    r"(?!.*__|.*\do)[A-Za-z]\w{0,60} = -?j?\d+\.\d+(?: [-+] j\d+\.\d+)?", re.ASCII
+    rf"(?!.*__|.*\do)[A-Za-z]\w{{0,60}} = (?:{_DECIMAL}|\[{_DECIMAL}(?:[,;] {_DECIMAL})*+\])", re.ASCII
 )
 _RULE = re.compile(r"[-=_*~`+|:. \t]{3,}|```\w*")
 _ARROW = re.compile(r"-{1,4}>|={1,3}>")

@@ -1,5 +1,6 @@
 """Noticing answers that fit someone else's numbers and not the student's own."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ _SHARE_THAT_MUST_FIT = 0.75
 _MOST_NAMED = 3
 
 
+@np.errstate(over="ignore")
 def profile(parts: Sequence[Part], variant: Variant, values: Mapping[str, NDArray[Any]]) -> Profile:
     found = Profile([], [], [])
     for part in parts:
@@ -24,11 +26,13 @@ def profile(parts: Sequence[Part], variant: Variant, values: Mapping[str, NDArra
         if key.dtype == bool or part.choices:
             continue
         value = values.get(part.name)
-        usable = value is not None and value.shape == key.shape and np.abs(value).max() < 1e100
+        size = _size(value) if value is not None and value.shape == key.shape else math.inf
         found.keys.append(_size(key))
         # Half the band: copied answers sit near the key, and a large class offers many chances of a loose fit.
-        found.bands.append(_size(part.tolerance.band(key)) / 2)
-        found.answers.append(_size(value) if value is not None and usable else None)
+        found.bands.append(
+            (_size(part.tolerance.band(key)) if key.ndim else part.tolerance.width(key.item())) / 2
+        )
+        found.answers.append(size if size < 1e100 else None)
     return found
 
 

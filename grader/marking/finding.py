@@ -22,7 +22,7 @@ from grader.marking.scattered import SCATTERED, ScatteredNumbers
 from grader.marking.stated_words import word_offers
 from grader.marking.weighing import IN_ORDER, POSSIBLE, Found, Weighing, is_a_cell
 from grader.marking.wrong_values import WrongValues
-from grader.model.form import Form
+from grader.model.form import forms_of
 from problems.model.parts import Part, Value
 from problems.model.problem import Variant
 from problems.model.work import Key
@@ -34,9 +34,7 @@ class AnswerFinder:
     def __init__(
         self, parts: Sequence[Part], variant: Variant, work: StudentWork, reworking: Reworking
     ) -> None:
-        forms = {name: Form.of(part, variant) for name, part in variant.parts.items()}
-        asked = [forms.pop(part.name) for part in parts]
-        unasked = list(forms.values())
+        asked, unasked = forms_of(parts, variant)
         numeric = [form for form in asked if not words_of(form)]
         self._weighing = Weighing(parts, numeric, variant, DerivedOffers(work, asked, unasked), reworking)
         self._right_values = RightValues(self._weighing)

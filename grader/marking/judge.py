@@ -70,11 +70,10 @@ class Judge:
         # number can show which slip it was.
         key = self._variant.key
         for name in sorted(key, key=lambda name: isinstance(key[name], bool | np.bool_)):
-            if name in self._parts and name not in self._right and self._charged:
-                routes = self._reworking.routes(self._parts[name])
-                self.followed_values[name] = [route.target for route in routes if route.slips]
             if name in matches:
                 self._judge(self._parts[name], matches[name], results[name])
+            elif name in self._parts:
+                self._note_followed_values(self._parts[name])
         # A mistake that shows in one answer would have changed those that were not found, too.
         for steps in (steps for charged in self._charged for steps in charged.diagnosis.worked):
             for name in self._parts.keys() & steps.keys() - matches.keys():
@@ -99,6 +98,7 @@ class Judge:
             result.decide("follow_through", max(self._setting.follow_through, share), reason)
             self._reworking.slip(part.name, value, followed=True)
             return
+        self._note_followed_values(part)
         if result.score > share * part.weight:  # some entries follow from an earlier slip
             result.hint = diagnosis.feedback
         else:
@@ -114,6 +114,11 @@ class Judge:
         if found and part.weight > 0 and part.name not in self._fillers:
             self._reworking.slip(part.name, value, followed=False)
             self._charged.append(_Charged(part, diagnosis))
+
+    def _note_followed_values(self, part: Part) -> None:
+        if self._charged:
+            routes = self._reworking.routes(part)
+            self.followed_values[part.name] = [route.target for route in routes if route.slips]
 
     def _diagnosis(self, part: Part, found: Match | None) -> Diagnosis:
         value = self.values[part.name]

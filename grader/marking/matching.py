@@ -1,9 +1,8 @@
 """Whether a value is near enough to another, by a part's rules."""
 
 import cmath
-from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +15,7 @@ from problems.model.problem import Variant
 _EDGE = 1 + 1e-9
 
 
-@dataclass(frozen=True)
-class Match:
+class Match(NamedTuple):
     value: NDArray[Any]
     """The student's value in the target's order and convention."""
     right: NDArray[np.bool_]
@@ -41,6 +39,9 @@ def match(value: NDArray[Any], target: Value, part: Part) -> Match | None:
         return Match(value, same, float(same.mean()), 0.0 if same.all() else np.inf)
     if part.j_optional:
         value = _with_the_same_j(value, wanted)
+    if not value.ndim and not part.apart:  # most answers, and numpy is several times as slow on them
+        distance = part.tolerance.bands_between(value.item(), wanted.item())
+        return Match(value, np.array(distance <= _EDGE), float(distance <= _EDGE), distance)
     if part.unordered and value.ndim:
         value = _in_the_same_order(value, wanted, part)
     distances = _distances(value, wanted, part)
@@ -90,16 +91,19 @@ def passes(value: NDArray[Any], target: Value, part: Part) -> bool:
 
 def is_nil(target: Value, part: Part) -> NDArray[np.bool_]:
     """Where a zero would pass."""
+    if isinstance(target, float | complex):
+        return np.array(part.tolerance.bands_between(0.0, target) <= 1)
     return part.tolerance.allows(0.0, target)
 
 
 def describe_band(key: Value, part: Part) -> str:
     """The accepted band in plain words, for staff."""
-    if np.asarray(key).dtype == bool or part.choices:
+    array = np.asarray(key)
+    if array.dtype == bool or part.choices:
         return "exactly this"
-    if np.ndim(key) == 0 and not (part.apart and np.iscomplexobj(key)):
-        band = float(part.tolerance.band(key))
-        if np.iscomplexobj(key):
+    if not array.ndim and not (part.apart and array.dtype.kind == "c"):
+        band = part.tolerance.width(array.item())
+        if array.dtype.kind == "c":
             return f"within {band:.2g} of the key"
         middle = complex(key).real
         return f"{show(middle - band, 5)} to {show(middle + band, 5)}"
@@ -110,7 +114,7 @@ def describe_band(key: Value, part: Part) -> str:
 
 
 def _is_finite(value: NDArray[Any]) -> bool:
-    return bool(np.isfinite(value).all()) if value.ndim else cmath.isfinite(value.item())
+    return np.count_nonzero(np.isfinite(value)) == value.size if value.ndim else cmath.isfinite(value.item())
 
 
 def _distances(value: NDArray[Any], wanted: NDArray[Any], part: Part) -> NDArray[np.float64]:

@@ -86,12 +86,13 @@ class Offers:
             if quantity.is_alone
         }
         """The parts that each `name = value` line is for, by their own names."""
+        self._owned = {name for owners in self.owners.values() for name in owners}
         self.is_a_form = all(self.owners.get(quantity) for quantity in work.quantities)
         """Every line is `name = value`, as on the blank sheet."""
 
     def whole(self, form: Form) -> Iterator[Offer]:
         """Each quantity just as it was written."""
-        has_its_line = self.is_a_form and any(form.name in owners for owners in self.owners.values())
+        has_its_line = self.is_a_form and form.name in self._owned
         for quantity, fits in zip(self._quantities, self._fits, strict=True):
             name = fits[form.name]
             if has_its_line and name < BY_NAME:
@@ -163,9 +164,8 @@ class Offers:
                 is_telling = form.unit not in ("", "pu") and "pu" not in (unit or label_unit)
                 offer.dress += (_TELLING_UNIT if unit or label_unit else _NO_UNIT) * is_telling
                 offer.dress += _OTHER_POWER * is_another_power(unit or label_unit, form.unit)
-            with np.errstate(all="ignore"):
-                value = np.abs(value) if form.is_magnitude and np.any(np.imag(value)) else value
-                offer.values.append(shaped(np.asarray(value * ratio, dtype=complex), form.shape))
+            value = np.abs(value) if form.is_magnitude and np.any(np.imag(value)) else value
+            offer.values.append(shaped(np.asarray(value * ratio, dtype=complex), form.shape))
             if form.is_complex and form.shape and not np.any(np.imag(value)) and _has_j_apart(offer.quantity):
                 offer.values[-1] = 1j * offer.values[-1]
             if form.unit == "%" and not (unit or label_unit):  # or a plain fraction
@@ -204,9 +204,8 @@ class Offers:
         if offer.values:
             value = offer.values[0]
             offer.dress += _SHAPE.get(value.ndim, 0.0) if may_fit(value.shape, form.shape) else WRONG_SORT
-            if (form.is_complex and not value.imag.any()) or (
-                not form.is_complex and value.imag.any() and value.real.any()
-            ):
+            has_j = np.count_nonzero(value.imag)
+            if not has_j if form.is_complex else has_j and value.real.any():
                 offer.dress += WRONG_SORT
         if (
             quantity.item == self._places.get(form.name, -2)

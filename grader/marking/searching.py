@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ _NEAR = 0.003
 _NEAR_IN_AN_ARRAY = 0.01
 _SHARE_OF_ENTRIES = 0.75
 _LEAST_FIGURES = 3
-_MOST_NUMERALS = 5000
+_MOST_NUMERALS, _MOST_ENTRIES = 5000, 200
 _NEIGHBOURHOOD, _MOST_NEIGHBOURS = 0.15, 12
 """With more different numbers than this so near the value, one of them is bound to match it."""
 _OTHER_UNITS = {"deg": (np.pi / 180,), "rad": (180 / np.pi,), "rad/s": (0.5 / np.pi,), "Hz": (2 * np.pi,)}
@@ -71,44 +71,72 @@ class FigureSearch:
         if not (sizes.size and entries.size):
             return None
         is_one = entries.size == 1
-        usable = sizes >= steps * 10 ** (_LEAST_FIGURES - 1 - (not is_one))
-        if known := [np.ravel(each) for each in spent]:
-            numbers = np.concatenate(known)[:_MOST_NUMERALS]
-            pieces = (numbers, numbers.real, numbers.imag, np.angle(numbers, deg=True), numbers * np.pi / 180)
-            others = np.unique(np.abs(np.concatenate(pieces)))
-            after = np.searchsorted(others, sizes).clip(1, max(len(others) - 1, 1)) % len(others)
-            gaps = np.minimum(np.abs(others[after] - sizes), np.abs(others[after - 1] - sizes))
-            usable &= gaps > np.maximum(0.6 * steps, 1e-3 * sizes)
         if (
             is_one
             and len({*sizes[np.abs(sizes / abs(entries[0]) - 1) < _NEIGHBOURHOOD].tolist()})
             > _MOST_NEIGHBOURS
         ):
             return None
-        near = _NEAR if is_one else _NEAR_IN_AN_ARRAY
+        ways = _ways_of_writing(entries[:_MOST_ENTRIES], unit, in_any_unit=in_any_unit)
+        usable = sizes >= steps * 10 ** (_LEAST_FIGURES - 1 - (not is_one))
 
-        def places(wanted: NDArray[Any], near: float = near) -> NDArray[np.intp]:
-            """For each, the index of a numeral that shows it, or -1."""
-            apart = np.abs(sizes - np.abs(wanted)[:, None])
-            fits = usable & (apart <= np.maximum(near * np.abs(wanted)[:, None], steps / 2))
-            return np.where(fits.any(axis=1), fits.argmax(axis=1), -1)
+        def shown(usable: NDArray[np.bool_]) -> SheetLine | None:
+            found = _places(ways, np.where(usable, sizes, np.nan), steps)
+            return (
+                lines[found.max()] if np.count_nonzero(found >= 0) >= _SHARE_OF_ENTRIES * len(found) else None
+            )
 
-        def both(one: NDArray[Any], other: NDArray[Any]) -> NDArray[np.intp]:
-            first, second = places(one), places(other)
-            return np.where(np.minimum(first, second) >= 0, first, -1)
+        # Most searches find nothing, and are spared the second.
+        return shown(usable) and shown(usable & ~_are_among(spent, sizes, steps))
 
-        entries = entries[:400]
-        is_plain = np.minimum(np.abs(entries.real), np.abs(entries.imag)) < 1e-3 * np.abs(entries)
-        ways = [np.where(is_plain, places(entries), -1), both(entries.real, entries.imag)]
-        ways += [both(entries, np.angle(entries, deg=in_degrees)) for in_degrees in (True, False)]
-        decade = 10.0 ** -np.floor(np.log10(np.abs(entries).max()))  # a power of ten may have been lost
+
+class _Ways(NamedTuple):
+    """Each row is one way to write all the entries, as two numbers each. A plain entry's two are the same."""
+
+    first: NDArray[np.float64]
+    second: NDArray[np.float64]
+    near: NDArray[np.float64]
+
+
+def _ways_of_writing(entries: NDArray[Any], unit: str, *, in_any_unit: bool) -> _Ways:
+    near = _NEAR if entries.size == 1 else _NEAR_IN_AN_ARRAY
+    size, real, imaginary, angle = np.abs([entries, entries.real, entries.imag, np.angle(entries)])
+    plain = np.where(np.minimum(real, imaginary) < 1e-3 * size, size, np.nan)
+    ways = [
+        (plain, plain, near),
+        (real, imaginary, near),
+        (size, np.degrees(angle), near),
+        (size, angle, near),
+    ]
+    if in_any_unit:
+        decade = 10.0 ** -np.floor(np.log10(size.max()))  # a power of ten may have been lost
         scales = (*_OTHER_UNITS.get(unit, ()), *_USUAL_SCALES, *[decade] * (not 1e-3 < decade < 1e3))
-        ways += (
-            [np.where(is_plain, places(entries * scale, near / 3), -1) for scale in scales]
-            if is_one and in_any_unit
-            else []
-        )
-        if in_any_unit:  # under a common factor, as MATLAB prints them
-            ways += [both(entries.real * decade * shift, entries.imag * decade * shift) for shift in (1, 0.1)]
-        found = np.max(ways, axis=0)
-        return lines[found.max()] if (found >= 0).mean() >= _SHARE_OF_ENTRIES else None
+        ways += [(plain * scale, plain * scale, near / 3) for scale in scales if entries.size == 1]
+        # Under a common factor, as MATLAB prints them.
+        ways += [(real * factor, imaginary * factor, near) for factor in (decade, decade / 10)]
+    return _Ways(*map(np.array, zip(*ways, strict=True)))
+
+
+def _places(ways: _Ways, sizes: NDArray[np.float64], steps: NDArray[np.float64]) -> NDArray[np.intp]:
+    """For each entry, the index of a numeral that shows it, or -1."""
+
+    def fitting(wanted: NDArray[np.float64]) -> NDArray[np.bool_]:
+        reach = np.maximum((ways.near[:, None] * wanted)[..., None], steps / 2)
+        return np.abs(sizes - wanted[..., None]) <= reach
+
+    first = fitting(ways.first)
+    is_shown = first.any(axis=2) & fitting(ways.second).any(axis=2)
+    return np.where(is_shown, first.argmax(axis=2), -1).max(axis=0)
+
+
+def _are_among(
+    spent: Iterable[Any], sizes: NDArray[np.float64], steps: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    if not (known := [np.ravel(each) for each in spent]):
+        return np.zeros(len(sizes), bool)
+    numbers = np.concatenate(known)[:_MOST_NUMERALS]
+    pieces = (numbers, numbers.real, numbers.imag, np.angle(numbers, deg=True), numbers * np.pi / 180)
+    others = np.unique(np.abs(np.concatenate(pieces)))
+    after = np.searchsorted(others, sizes).clip(1, max(len(others) - 1, 1)) % len(others)
+    gaps = np.minimum(np.abs(others[after] - sizes), np.abs(others[after - 1] - sizes))
+    return ~(gaps > np.maximum(0.6 * steps, 1e-3 * sizes))

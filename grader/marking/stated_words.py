@@ -62,8 +62,8 @@ def word_offers(
         families[words_of(form)].append(form)
     offers = {}
     for words, forms in families.items():
-        wanted = [form for form in forms if form in asked]
-        if not words or not wanted:
+        wanted = [form for form in forms if words and form in asked]
+        if not wanted:
             continue
         statements, loose = _attributed(work, forms, (*asked, *unasked))
         if (len(wanted) == 1 and not statements[wanted[0].name]) or len(forms) == 1:

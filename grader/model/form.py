@@ -1,6 +1,6 @@
 """The form that an answer must take. It holds no key, so students get it for `psa check`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,23 +47,7 @@ class Form:
 
     @classmethod
     def of(cls, part: Part, variant: Variant) -> "Form":
-        key = variant.key[part.name]
-        is_one = isinstance(key, float | complex)
-        return cls(
-            name=part.name,
-            unit=part.unit,
-            shape=() if is_one else np.shape(key),
-            is_complex=bool((abs(key.imag) if is_one else np.abs(np.imag(key)).max()) > part.trace),
-            aliases=part.aliases,
-            words=part.words if isinstance(key, bool | np.bool_) else None,
-            frequency=_given(variant, "f"),
-            base_mva=_given(variant, "basemva") if part.is_power or part.unit != "pu" else None,
-            ask=plain(part.ask),
-            symbols=part.symbols,
-            is_magnitude=bool(part.is_magnitude),
-            holds_radians=part.holds_radians,
-            choices=part.choices,
-        )
+        return _form(part, variant.key[part.name], _given(variant, "f"), _given(variant, "basemva"))
 
     def word_for(self, value: Any) -> str | None:
         """The word that a choice or a verdict stands for; None for a number."""
@@ -78,6 +62,36 @@ class Form:
         return describe_shape(self.shape, "complex " * self.is_complex) + (
             f", in {self.unit}" if self.unit else ""
         )
+
+
+def forms_of(parts: Iterable[Part], variant: Variant) -> tuple[tuple[Form, ...], tuple[Form, ...]]:
+    """Of the parts that are asked, and of the problem's others."""
+    frequency, base_mva = _given(variant, "f"), _given(variant, "basemva")
+    forms = {
+        name: _form(part, variant.key[name], frequency, base_mva) for name, part in variant.parts.items()
+    }
+    asked = tuple(forms.pop(part.name) for part in parts)
+    return asked, tuple(forms.values())
+
+
+def _form(part: Part, key: Any, frequency: float | None, base_mva: float | None) -> Form:
+    is_one = isinstance(key, float | complex)
+    imaginary = abs(key.imag) if is_one else np.abs(np.imag(key)).max()
+    return Form(
+        name=part.name,
+        unit=part.unit,
+        shape=() if is_one else np.shape(key),
+        is_complex=bool(imaginary and imaginary > part.trace),
+        aliases=part.aliases,
+        words=part.words if isinstance(key, bool | np.bool_) else None,
+        frequency=frequency,
+        base_mva=base_mva if part.is_power or part.unit != "pu" else None,
+        ask=plain(part.ask),
+        symbols=part.symbols,
+        is_magnitude=bool(part.is_magnitude),
+        holds_radians=part.holds_radians,
+        choices=part.choices,
+    )
 
 
 def describe_shape(shape: tuple[int, ...], kind: str = "") -> str:
@@ -107,9 +121,7 @@ def questions_of(assignment: Assignment, variants: Mapping[str, Variant] | None 
     for number, item in enumerate(assignment.items, 1):
         if isinstance(item, SetProblem):
             variant = variants[item.id] if variants else item.problem.textbook
-            forms = {name: Form.of(part, variant) for name, part in variant.parts.items()}
-            asked = tuple(forms.pop(part.name) for part in item.parts(variant))
-            questions.append(Question(item.id, item.title, number, asked, tuple(forms.values())))
+            questions.append(Question(item.id, item.title, number, *forms_of(item.parts(variant), variant)))
     return questions
 
 

@@ -31,8 +31,7 @@ def blocks_to_text(blocks: Iterable[Block]) -> str:
 def _html(block: Block) -> str:
     match block:
         case Formula(text):
-            lines = (typeset(line, partial(as_mathml, roomy=True)) for line in text.split("\n"))
-            return f'<div class="formula">{"".join(f"<div>{line}</div>" for line in lines)}</div>'
+            return _html_formula(text)
         case Markdown():
             from problems.model.markdown import markdown_html  # its parser is slow to load
 
@@ -48,6 +47,12 @@ def _html(block: Block) -> str:
     return f"<p>{text_to_html(block)}</p>"
 
 
+@lru_cache(maxsize=64)
+def _html_formula(text: str) -> str:
+    lines = (typeset(line, partial(as_mathml, roomy=True)) for line in text.split("\n"))
+    return f'<div class="formula">{"".join(f"<div>{line}</div>" for line in lines)}</div>'
+
+
 def _html_table(table: Table) -> str:
     caption = f"<caption>{text_to_html(table.caption)}</caption>" if table.caption else ""
     aligned = [' class="number"' if is_numeric else "" for is_numeric in _numeric_columns(table)]
@@ -56,7 +61,7 @@ def _html_table(table: Table) -> str:
     )
     body = "".join(
         "<tr>"
-        + "".join(f"<td{a}>{typeset(cell)}</td>" for cell, a in zip(row, aligned, strict=False))
+        + "".join(f"<td{a}>{text_to_html(cell)}</td>" for cell, a in zip(row, aligned, strict=False))
         + "</tr>"
         for row in table.cells()
     )

@@ -15,27 +15,25 @@ from grader.model.rubrics import SetRubric
 from grader.model.submission import Submission
 from grader.reports.blocks import blocks_to_html, text_to_html
 from grader.reports.listings import code_listings
-from grader.reports.pages import message, render
+from grader.reports.pages import marks, message, render
 from grader.reports.papers import section
+from grader.text import capitalised
 from problems.model.maths import plain
 
 
 class _FeedbackRow(NamedTuple):
+    """A page has many, so what the template would work out slowly is worked out here."""
+
     parts: list[PartResult]
     """Several, where the same would be said of each."""
+    part: PartResult
+    ask: Markup
     reason: Markup
-
-    @property
-    def provisional(self) -> float | None:
-        scores = [part.provisional_score for part in self.parts if part.provisional_score is not None]
-        return sum(scores) if scores else None
-
-    @property
-    def shows_line(self) -> bool:
-        """Not where it would only repeat the answer or the reason."""
-        part = self.parts[0]
-        is_bare = "".join(part.quoted.split()).startswith("".join(f"{part.part}={part.given}".split())[:40])
-        return bool(part.quoted) and not is_bare and part.quoted[:40] not in part.reason
+    marks: Markup
+    shows_line: bool
+    provisional: float | None
+    says_more: bool
+    """Than its verdict."""
 
 
 class _MarkedSection(NamedTuple):
@@ -46,10 +44,7 @@ class _MarkedSection(NamedTuple):
     is_held: bool
     noun: str
     rows: list[_FeedbackRow]
-
-    @property
-    def has_answers(self) -> bool:
-        return any(part.given or part.key for row in self.rows for part in row.parts)
+    has_answers: bool
 
 
 def student_pages(result: StudentResult, assignment: Assignment, submission: Submission) -> tuple[str, str]:
@@ -118,13 +113,40 @@ def _marked_section(
     advice = []
     if isinstance(item, SetProblem) and any(part.mistake for part in parts):
         advice = [usual.advice for usual in item.problem.given.mistakes()]
-    rows = [
-        _FeedbackRow(alike, _reason(alike[0], advice)) for alike in _alike(parts, isinstance(item, SetTask))
-    ]
+    rows = [_feedback_row(alike, advice) for alike in _alike(parts, isinstance(item, SetTask))]
     is_held = any(part.verdict == "held" for part in parts) or (bool(result.holds) and not parts)
     noun = "cases" if isinstance(item, SetTask) else "parts"
     score = sum(part.score for part in parts)
-    return _MarkedSection(item.title, question, score, item.points, is_held, noun, rows)
+    has_answers = any(part.given or part.key for part in parts)
+    return _MarkedSection(item.title, question, score, item.points, is_held, noun, rows, has_answers)
+
+
+def _feedback_row(parts: list[PartResult], advice: Sequence[str]) -> _FeedbackRow:
+    part = parts[0]
+    scores = [each.provisional_score for each in parts if each.provisional_score is not None]
+    earned = None if part.verdict == "held" else sum(each.score for each in parts)
+    shown = _out_of(earned, sum(each.max_score for each in parts))
+    shows_line = _adds_something(part)
+    says_more = bool(part.reason or part.hint or shows_line or part.reproduction or part.staff_note or scores)
+    provisional = sum(scores) if scores else None
+    ask, reason = _typeset_ask(part.ask), _reason(part, advice)
+    return _FeedbackRow(parts, part, ask, reason, shown, shows_line, provisional, says_more)
+
+
+@lru_cache(maxsize=1024)
+def _out_of(earned: float | None, most: float) -> Markup:
+    return Markup(f"{'–' if earned is None else marks(earned)} / {marks(most)}")
+
+
+@lru_cache(maxsize=1024)
+def _typeset_ask(ask: str) -> Markup:
+    return text_to_html(capitalised(ask))
+
+
+def _adds_something(part: PartResult) -> bool:
+    """Whether its quoted line does more than repeat the answer or the reason."""
+    is_bare = "".join(part.quoted.split()).startswith("".join(f"{part.part}={part.given}".split())[:40])
+    return bool(part.quoted) and not is_bare and part.quoted[:40] not in part.reason
 
 
 def _alike(parts: Sequence[PartResult], is_task: bool) -> list[list[PartResult]]:

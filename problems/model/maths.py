@@ -62,6 +62,7 @@ def maths_at(text: str, start: int) -> Maths | None:
     return Maths(latex.strip(), found.lastgroup in ("display", "bracketed"), found[0])
 
 
+@lru_cache(maxsize=1024)
 def _is_money(between: str) -> bool:
     """What stands between two dollar signs that are prices: `$/h) and λ ($`, `$5 per MWh, in k$`."""
     if re.match(r"[/,;:)]|\.(?!\d)", between):

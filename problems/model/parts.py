@@ -70,15 +70,14 @@ class Part:
         if self.choices:
             object.__setattr__(self, "unit", "")
             object.__setattr__(self, "tolerance", Tolerance(0.0, 0.0))
-        ask = self.ask.lower()
-        defaults = {
-            "symbols": USUAL_SYMBOLS.get(self.name, ()),
-            "is_power": self.name.startswith(("P", "Q", "S")) or "power" in ask,
-            "is_magnitude": ask.startswith(("the magnitude", "the voltage magnitude")),
-        }
-        for name, default in defaults.items():
-            if getattr(self, name) in (None, ()):
-                object.__setattr__(self, name, default)
+        if not self.symbols:
+            object.__setattr__(self, "symbols", USUAL_SYMBOLS.get(self.name, ()))
+        if self.is_power is None:
+            is_power = self.name.startswith(("P", "Q", "S")) or "power" in self.ask.lower()
+            object.__setattr__(self, "is_power", is_power)
+        if self.is_magnitude is None:
+            is_magnitude = self.ask.lower().startswith(("the magnitude", "the voltage magnitude"))
+            object.__setattr__(self, "is_magnitude", is_magnitude)
 
     @property
     def trace(self) -> float:

@@ -4,7 +4,7 @@ import cmath
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -84,8 +84,13 @@ class Family(BaseModel):
 
     @classmethod
     def mistakes(cls) -> list[Mistake]:
-        members = {name: item for base in reversed(cls.__mro__) for name, item in vars(base).items()}
-        return [item for item in members.values() if isinstance(item, Mistake)]
+        return list(_declared_mistakes(cls))
+
+
+@cache
+def _declared_mistakes(family: type) -> list[Mistake]:
+    members = {name: item for base in reversed(family.__mro__) for name, item in vars(base).items()}
+    return [item for item in members.values() if isinstance(item, Mistake)]
 
 
 @dataclass(frozen=True)
@@ -174,7 +179,11 @@ class Variant:
 
     @property
     def misprints(self) -> tuple[Misprint, ...]:
-        return self.problem.misprints if self.given == self.problem.given else ()
+        return self.problem.misprints if self.problem.misprints and self._is_the_textbooks else ()
+
+    @cached_property
+    def _is_the_textbooks(self) -> bool:
+        return self.given == self.problem.given
 
     @cached_property
     def mistaken(self) -> list[tuple[Mistake, dict[str, Value]]]:

@@ -1,6 +1,7 @@
 """A balanced fault at a bus, by the bus impedance matrix."""
 
-from typing import Annotated, Self
+from functools import lru_cache
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -27,11 +28,15 @@ from problems.networks.common import (
 from problems.networks.diagram import Device, DrawnBranch, one_line
 from psa_matlabish.core import faults
 from psa_matlabish.core.admittance import Branches, solve
+from psa_matlabish.core.arrays import Complexes
 
 # A line's current is a difference of two voltages, which by hand is good to about this (pu).
 _VOLTAGE_DIFFERENCE = 6e-4
 # Not a round number, so that no variant sits on it and falls either way on different machines.
 _SMALLEST_DIFFERENCE = 0.01237
+
+_Elements = tuple[tuple[Any, ...], ...]
+"""Rows of from, to, R and X."""
 
 
 class BusFault(AdmittanceFamily):
@@ -55,19 +60,14 @@ class BusFault(AdmittanceFamily):
             raise ValueError(f"there is no bus {highest} to fault: the buses are 1 to {self._nbus()}")
         return self
 
-    def _elements(self) -> list[tuple[int, int, float, float]]:
-        return [*self.lines, *((bus, 0, 0, X + Xt) for bus, X, Xt in self.generators)]
+    def _elements(self) -> _Elements:
+        return (*map(tuple, self.lines), *((bus, 0, 0, X + Xt) for bus, X, Xt in self.generators))
 
     def _nbus(self) -> int:
         return max(max(element[:2]) for element in self._elements())
 
     def _paths(self) -> dict[tuple[int, int], complex]:
-        """The impedance between each pair of joined buses, lower first, with parallel elements combined."""
-        admittances: dict[tuple[int, int], complex] = {}
-        for start, end, R, X in self._elements():
-            pair = min(start, end), max(start, end)
-            admittances[pair] = admittances.get(pair, 0) + 1 / complex(R, X)
-        return {pair: 1 / admittances[pair] for pair in sorted(admittances)}
+        return _combined(self._elements())
 
     def _line_paths(self) -> dict[tuple[int, int], complex]:
         return {pair: z for pair, z in self._paths().items() if pair[0]}
@@ -142,8 +142,9 @@ class BusFault(AdmittanceFamily):
 
     def solve(self, work: Work) -> None:
         k, V0, Zf = self.fault_bus - 1, self.prefault_voltage, 1j * self.Xf
-        Ybus = work.step("Ybus", self.branches().ybus())
-        Zbus = work.step("Zbus", solve(Ybus, np.eye(len(Ybus), dtype=complex)))
+        own_Ybus, own_Zbus = _matrices(self._elements())
+        Ybus = work.step("Ybus", fresh := own_Ybus.copy())
+        Zbus = work.step("Zbus", own_Zbus.copy() if Ybus is fresh else _inverse(Ybus))
         Zkk = work.step(self._thevenin(), complex(Zbus[k, k]))
         from_Zbus = faults.three_phase(V0, Zkk, Zf)
         If = work.step("fault_current", from_Zbus)
@@ -216,11 +217,8 @@ class BusFault(AdmittanceFamily):
         return self.changed(generators=generators, lines=lines, Xf=near(draw, "Xf", self.Xf))
 
     def is_sound(self, key: Key) -> bool:
-        # A current that is almost lost in the rounding of two voltages cannot be marked fairly. A line that
-        # carries nothing whatever the numbers, such as a spur, shows itself on a network of arbitrary ones.
-        arbitrary = [(p, q, 0, 1 + (row + 2) ** -0.5) for row, (p, q, _, _) in enumerate(self._elements())]
-        V = np.linalg.inv(Branches.from_table(arbitrary).ybus())[:, self.fault_bus - 1]
-        busy = [(p, q) for p, q in self._line_paths() if abs(V[p - 1] - V[q - 1]) > 1e-9]
+        # A current that is almost lost in the rounding of two voltages cannot be marked fairly.
+        busy = _busy_lines(tuple(element[:2] for element in self._elements()), self.fault_bus)
         return all(abs(key[f"V{p}"] - key[f"V{q}"]) > _SMALLEST_DIFFERENCE for p, q in busy)
 
     @mistake(
@@ -276,3 +274,32 @@ class BusFault(AdmittanceFamily):
             f"I{p}{q}": quotient(key[f"V{p}"] - key[f"V{q}"], key["Zbus"][p - 1, q - 1])
             for p, q in self._line_paths()
         }
+
+
+@lru_cache(maxsize=8)
+def _combined(elements: _Elements) -> dict[tuple[int, int], complex]:
+    """The impedance between each pair of joined buses, lower first, with parallel elements combined."""
+    admittances: dict[tuple[int, int], complex] = {}
+    for start, end, R, X in elements:
+        pair = min(start, end), max(start, end)
+        admittances[pair] = admittances.get(pair, 0) + 1 / complex(R, X)
+    return {pair: 1 / admittances[pair] for pair in sorted(admittances)}
+
+
+@lru_cache(maxsize=8)
+def _matrices(elements: _Elements) -> tuple[Complexes, Complexes]:
+    """Ybus and Zbus. One student's network is solved again for each slip."""
+    Ybus = Branches.from_table(elements).ybus()
+    return Ybus, _inverse(Ybus)
+
+
+def _inverse(Ybus: Complexes) -> Complexes:
+    return solve(Ybus, np.eye(len(Ybus), dtype=complex))
+
+
+@lru_cache(maxsize=64)
+def _busy_lines(pairs: tuple[tuple[int, int], ...], fault_bus: int) -> list[tuple[int, int]]:
+    """A line that carries nothing whatever the numbers, such as a spur, shows itself on arbitrary ones."""
+    arbitrary = [(p, q, 0, 1 + (row + 2) ** -0.5) for row, (p, q) in enumerate(pairs)]
+    V = np.linalg.inv(Branches.from_table(arbitrary).ybus())[:, fault_bus - 1]
+    return [(p, q) for p, q in pairs if p and q and abs(V[p - 1] - V[q - 1]) > 1e-9]

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
 from itertools import pairwise
 from typing import Literal
+
+import numpy as np
 
 from problems.model.document import Picture
 from problems.networks.layout import Bar, place
@@ -141,6 +144,7 @@ def _draw_device(sheet: "_Sheet", device: Device, bar: Bar, offset: float) -> No
     sheet.text(device.label, at(length + 5 + _size(device.label).imag / 2), colour)
 
 
+@lru_cache(maxsize=1024)
 def _xy(point: complex) -> str:
     return f"{round(point.real, 1):g} {round(point.imag, 1):g}"
 
@@ -179,9 +183,11 @@ class _Sheet:
         normal = -normal if (normal.imag, -normal.real) > (0, 0) else normal  # Above, or else to the right.
         away = abs(half.real * normal.real) + abs(half.imag * normal.imag) + (8 if has_symbol else 0.5)
 
+        taken = np.array(self._taken)
+
         def crowding(centre: complex) -> int:
-            offsets = (point - centre for point in self._taken)
-            return sum(abs(offset.real) < half.real and abs(offset.imag) < half.imag for offset in offsets)
+            offsets = taken - centre
+            return int(np.count_nonzero((abs(offsets.real) < half.real) & (abs(offsets.imag) < half.imag)))
 
         best, least = start, len(self._taken)
         for share in (0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95):

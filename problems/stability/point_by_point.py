@@ -121,19 +121,18 @@ class PointByPoint(LineFault):
         plus = work.step("Pa_0_plus", system.during.accelerating_power(system.delta0))
         first = work.step("Pa_0_average", plus / 2)
         scale = math.degrees(self.step**2 / system.M)
+        start = [math.degrees(system.delta0)]
         for tc, _, suffix in self.cases:
             peaks = stepping.peak_powers(system, tc, self.end, self.step)
             first_peak = (self.Pm - first) / math.sin(system.delta0)
             peaks[0] = (first_peak, first_peak)
             Pa = work.step(f"Pa_column{suffix}", self._powers(system, peaks, work))
-            increments = work.step(f"increment_column{suffix}", np.cumsum(work.by_hand(scale * Pa, 2)))
-            delta = work.step(f"delta_column{suffix}", np.cumsum([math.degrees(system.delta0), *increments]))
-            mean_peaks = np.mean(peaks[:-1], axis=1)
+            increments = work.step(f"increment_column{suffix}", work.by_hand(scale * Pa, 2).cumsum())
+            delta = work.step(f"delta_column{suffix}", np.concatenate((start, increments)).cumsum())
+            mean_peaks = np.array([(before + after) / 2 for before, after in peaks[:-1]])
             work.by_row(f"Pa_column{suffix}", self.Pm - mean_peaks * np.sin(np.radians(delta[:-1])))
-            work.by_row(f"increment_column{suffix}", np.append(0, increments[:-1]) + scale * Pa)
-            work.by_row(
-                f"delta_column{suffix}", np.append(math.degrees(system.delta0), delta[:-1] + increments)
-            )
+            work.by_row(f"increment_column{suffix}", np.concatenate(([0], increments[:-1])) + scale * Pa)
+            work.by_row(f"delta_column{suffix}", np.concatenate((start, delta[:-1] + increments)))
             work.step(f"max_swing_in_table{suffix}", float(delta.max()))
             shown = _verdict_shown(delta)
             work.step(f"stable{suffix}", system.is_stable(tc) if shown is None else shown)
@@ -276,7 +275,7 @@ def _verdict_shown(delta: Floats) -> bool | None:
     """What a reader of the table concludes; None if it stops too soon to tell."""
     if delta.max() >= 180:
         return False
-    return True if (np.diff(delta) < 0).any() else None
+    return True if (delta[1:] < delta[:-1]).any() else None
 
 
 def _hand_table(rows: Sequence[stepping.Row], caption: str) -> Table:

@@ -1,6 +1,6 @@
 """How far apart two numbers are, and how near they must come."""
 
-from contextlib import suppress
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +28,12 @@ class Tolerance:
         band: NDArray[np.float64] = combine(self.relative * np.abs(key), self.absolute)
         return band
 
+    def width(self, key: complex) -> float:
+        """The band of one number."""
+        if self.summed or isinstance(self.absolute, tuple):
+            return float(self.band(key).max())
+        return max(self.relative * math.hypot(key.real, key.imag), self.absolute)
+
     def allows(self, value: Any, key: Any) -> NDArray[np.bool_]:
         """Where the value is within the key's band. Inf and NaN are near nothing."""
         with np.errstate(all="ignore"):
@@ -36,15 +42,14 @@ class Tolerance:
 
     def bands_apart(self, value: NDArray[Any], key: NDArray[Any]) -> NDArray[np.float64]:
         """For finite numbers: 1 is the edge of the band."""
-        if not (value.ndim or key.ndim or self.summed or isinstance(self.absolute, tuple)):
-            with suppress(
-                OverflowError
-            ):  # most answers are one number, on which numpy is several times as slow
-                width = max(self.relative * abs(key.item()), self.absolute) or _NARROWEST_BAND
-                return np.asarray(abs(value.item() - key.item()) / width)
         with np.errstate(over="ignore"):
             band = self.band(key)
-            return np.abs(value - key) / np.where(band > 0, band, _NARROWEST_BAND)
+            return np.abs(value - key) / np.where(band, band, _NARROWEST_BAND)
+
+    def bands_between(self, value: complex, key: complex) -> float:
+        """Likewise for one number."""
+        apart = complex(value) - complex(key)
+        return math.hypot(apart.real, apart.imag) / (self.width(key) or _NARROWEST_BAND)
 
 
 def distance(one: NDArray[Any], other: NDArray[Any]) -> NDArray[np.float64]:
