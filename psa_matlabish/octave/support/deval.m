@@ -4,9 +4,5 @@ function y = deval(solution, times, wanted = ':')
   if any(times < min(solution.x) | times > max(solution.x))
     error('deval: the solution runs from %g to %g only.', solution.x(1), solution.x(end));
   end
-  y = zeros(rows(solution.y), numel(times));
-  for k = 1:numel(times)
-    y(:, k) = solution.psa_between{lookup(solution.x, times(k), 'lr')}(times(k));
-  end
-  y = y(wanted, :);
+  y = solution.psa_between(times)(wanted, :);
 end
