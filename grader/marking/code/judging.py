@@ -159,6 +159,11 @@ class CaseKey:
                 pieces.append(apart / np.maximum(output.tolerance.band(ours).max(initial=0), 1e-12))
         return np.concatenate(pieces)
 
+    def sizes(self, only: int | None = None) -> Array:
+        """Of the right entries, on the scale of `errors`."""
+        found = self.errors([2 * value for value in self.right], only)
+        return np.zeros(0, complex) if found is None else found
+
     def _sampled(self, given: Sequence[Array], times: NDArray[np.float64]) -> Array | None:
         t, delta = map(np.atleast_1d, given)
         if t.ndim != 1 or t.shape != delta.shape or not t.size or times.size < 2 or times[1] <= 0:

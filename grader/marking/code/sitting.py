@@ -80,8 +80,9 @@ class Sitting(ExitStack):
                 self._sit(slot.on(twin))
         if task.mirror and goes_on and any(part.verdict not in ("correct", "held") for part in self.parts):
             for slot in hidden:
-                if self.counted[slot.name].part.score:
-                    self._sit(slot.on(task.mirror(slot.case)))
+                call = self.counted[slot.name]
+                if call.part.score and _could_lose(call, mirrored := slot.on(task.mirror(slot.case))):
+                    self._sit(mirrored)
         if self.is_right:
             self._marker.check_tell()
         if self.is_banned:
@@ -93,6 +94,14 @@ class Sitting(ExitStack):
         counted = self.counted.get(slot.name)
         if not counted or call.part.score < counted.part.score or (counted.is_right and not call.is_right):
             self.counted[slot.name] = call
+
+
+def _could_lose(call: CaseCall, mirrored: Slot) -> bool:
+    """Whether an output that the call has right should be any different in the mirrored case."""
+    changes = mirrored.key.misses(call.key.right)
+    return call.is_right or any(
+        change and not miss for change, miss in zip(changes, call.misses, strict=True)
+    )
 
 
 def second_opinions(first: Sitting, *, gives_up: bool = False) -> list[Sitting]:

@@ -1,18 +1,18 @@
 """One slip costs one slip: the credit that code gets beyond the cases that it passes."""
 
-from contextlib import closing
+from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
 from grader.marking.code.cases import likely
-from grader.marking.code.repair import Repair, lone_line, refitted, repairs
+from grader.marking.code.repair import Bench, Repair, Screen, lone_line, refitted, repairs
 from grader.marking.code.sitting import Sitting, second_opinions
 from grader.marking.code.usual import usual_mistake
 from grader.model.results import AWAITING_STAFF, SlipLine
 from grader.text import printable, shortened
 from psa_matlabish.execution.faults import Fault
 
-SEARCH_WORK, REFIT_WORK = 2_200_000, 800_000
+SEARCH_WORK, FORMULA_WORK = 2_200_000, 600_000
 """About as many microseconds. With the marking itself, a submission then stays within five seconds."""
 _WORK_FOR_THE_LINE = 400_000  # where the slip is known by its results, and only its place is wanted
 _MOST_REPAIRS_MARKED = 3
@@ -67,41 +67,44 @@ def credit_entries(sitting: Sitting) -> None:
 
 def _slip(sitting: Sitting) -> _Found | None:
     """A search that the machine cuts short matters only if no other finds the slip."""
-    usual = repair = cut_short = None
-    one_kind = _one_kind(sitting)
+    setting, usual, found, cut_short = sitting.setting, None, None, None
     try:
-        usual = usual_mistake(sitting.setting.task, sitting.calls)
+        usual = usual_mistake(setting.task, sitting.calls)
     except Fault as fault:
         cut_short = fault
+    known = _Found(*usual) if usual else _one_kind(sitting)
+    is_settled = bool(known) or sitting.score >= (1 - setting.slip_cost) * setting.points
     try:
-        repair = _repair(
-            sitting, _WORK_FOR_THE_LINE if usual else SEARCH_WORK / 2 if one_kind else SEARCH_WORK
+        found = _in_the_code(
+            sitting, _WORK_FOR_THE_LINE if usual else SEARCH_WORK / (1 + is_settled), is_settled
         )
     except Fault as fault:
         cut_short = fault
-    if repair:
-        return _Found(*(usual or (f"one slip ({repair.kind})", "")), repair.line, _in_words(repair))
-    if usual:
-        return _Found(*usual)
-    if found := _wrong_formula(sitting) or one_kind:
-        return found
-    if cut_short:
+    if cut_short and not (found or is_settled):
         raise cut_short
-    return None
+    return found._replace(name=usual[0], advice=usual[1]) if found and usual else found or known
 
 
-def _wrong_formula(sitting: Sitting) -> _Found | None:
+def _in_the_code(sitting: Sitting, work: float, is_settled: bool) -> _Found | None:
+    """With the mark settled, this only shows the student the line."""
     task, mistakes = sitting.setting.task, {call.part.mistake for call in sitting.calls}
-    if any((slip.is_method or slip.is_gross) and slip.name in mistakes for slip in task.slips):
-        return None
-    code = sitting.code.tried_as or sitting.code
-    if line := lone_line(code, sitting.file, task, sitting.calls):
-        why = "The cases that run it fail, and all the others pass."
-    elif line := refitted(code, sitting.file, task, sitting.calls, REFIT_WORK):
-        why = "Given another value there, the rest of the code is right. Check it, and what it uses."
-    else:
-        return None
-    return _Found("one wrong formula", "", line, f"{_reads(line)} {why}")
+    with Bench(sitting.code.tried_as or sitting.code, sitting.file, task) as bench:
+        if not bench.routines:
+            return None
+        bench.left = work
+        screen = Screen(bench, sitting.calls)
+        if repair := _repair(sitting, repairs(bench, screen)):
+            return _Found(f"one slip ({repair.kind})", "", repair.line, _in_words(repair))
+        if is_settled or any(
+            (slip.is_method or slip.is_gross) and slip.name in mistakes for slip in task.slips
+        ):
+            return None
+        bench.left = FORMULA_WORK
+        if line := lone_line(bench, sitting.calls):
+            why = "The cases that run it fail, and all the others pass."
+        elif line := refitted(bench, screen):
+            why = "Given another value there, the rest of the code is right. Check it, and what it uses."
+    return line and _Found("one wrong formula", "", line, f"{_reads(line)} {why}")
 
 
 def _one_kind(sitting: Sitting) -> _Found | None:
@@ -117,18 +120,17 @@ def _one_kind(sitting: Sitting) -> _Found | None:
     return _Found(failed[0].part.mistake or "one kind of case missed", "Every other hidden case passes.")
 
 
-def _repair(sitting: Sitting, budget: float) -> Repair | None:
-    """An edit with which the code earns full marks, under all the rules."""
-    code, file, setting = sitting.code, sitting.file, sitting.setting
-    with closing(repairs(code.tried_as or code, file, setting.task, sitting.calls, budget)) as found:
-        for repair in islice(found, _MOST_REPAIRS_MARKED):
-            with Sitting(setting, sitting.slots, code.edited(repair.line.file, repair.text), file) as again:
-                if again.sit_public().sit_hidden(gives_up=True).is_right or any(
-                    other.is_right for other in second_opinions(again, gives_up=True)
-                ):
-                    return repair
-                if again.machine_fault:
-                    raise again.machine_fault
+def _repair(sitting: Sitting, found: Iterable[Repair]) -> Repair | None:
+    """The first with which the code earns full marks, under all the rules."""
+    for repair in islice(found, _MOST_REPAIRS_MARKED):
+        code = sitting.code.edited(repair.line.file, repair.text)
+        with Sitting(sitting.setting, sitting.slots, code, sitting.file) as again:
+            if again.sit_public().sit_hidden(gives_up=True).is_right or any(
+                other.is_right for other in second_opinions(again, gives_up=True)
+            ):
+                return repair
+            if again.machine_fault:
+                raise again.machine_fault
     return None
 
 

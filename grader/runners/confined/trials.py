@@ -5,12 +5,29 @@ import __future__
 import ast
 import builtins
 import contextlib
+import math
 import re
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
+import numpy as np
+
 _DEFINITION = re.compile(r"@|def\b|class\b")
+_SLOPE_WORK, _COMPILED_SLOPE_WORK = 20, 4  # microseconds
+_MOST_STEPS, _FINEST_TOLERANCE = 20, 1e-6
+
+
+def _loosen(options: dict[str, Any], start: float, end: float) -> None:
+    """As `psa_metered.m` does: steps far finer than a mark needs give way to as many interpolated points."""
+    is_sampled = options.get("t_eval") is not None or bool(options.get("events"))
+    if (steps := abs(end - start) / options.get("max_step", math.inf)) > _MOST_STEPS:
+        options |= {"max_step": abs(end - start) / _MOST_STEPS, "rtol": _FINEST_TOLERANCE}
+        options["atol"] = np.minimum(options.get("atol", 1), _FINEST_TOLERANCE / 100)
+        if not is_sampled:
+            options["t_eval"] = np.linspace(start, end, math.ceil(steps) + 1)
+    elif is_sampled and "rtol" in options:
+        options["rtol"] = np.maximum(options["rtol"], _FINEST_TOLERANCE)
 
 
 class Spent(BaseException):
@@ -27,7 +44,7 @@ class Trials:
 
     def run(self, trial: dict[str, Any], outputs: Callable[[list[Any]], Any]) -> dict[str, Any]:
         seen: set[int] = set()
-        vars(builtins).update(psa_spend=self._spend, psa_seen=seen.add)
+        vars(builtins).update(psa_spend=self._spend, psa_seen=seen.add, psa_metered=self._metered)
         self._left, reply = trial["work"], {}
         with contextlib.suppress(BaseException):
             pieces = dict(enumerate(trial["pieces"]))
@@ -45,6 +62,20 @@ class Trials:
         self._left -= work
         if self._left < 0:
             raise Spent
+
+    def _metered(self, solver: Callable[..., Any], *given: Any, **options: Any) -> Any:
+        """Call a solver of differential equations, counting its work for each slope."""
+        name = next((name for name in ("fun", "func") if name in options), None)
+        derivative, given = (options.pop(name), given) if name else (given[0], given[1:])
+        is_ivp = solver.__name__ == "solve_ivp"
+
+        def counted(*arguments: Any) -> Any:
+            self._spend(_SLOPE_WORK if is_ivp else _COMPILED_SLOPE_WORK)
+            return derivative(*arguments)
+
+        if is_ivp:
+            _loosen(options, *(given[0] if given else options["t_span"]))
+        return solver(counted, *given, **options)
 
     def _define(self, file: str, text: str) -> None:
         namespace, adapt = self._namespace_of(file)

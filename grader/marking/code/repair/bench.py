@@ -1,21 +1,28 @@
 """Running edited copies of a student's function, one after another in one confined process."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Self, TypeAlias
 
 from grader.marking.code.judging import Array, as_arrays
-from grader.marking.code.repair.metering import COSTS, Meter
-from grader.marking.code.repair.program import CodeStatement, OwnRoutine, TextPatch, patched
-from grader.marking.code.repair.spelling import Spelling
+from grader.marking.code.repair.metering import Meter
+from grader.marking.code.repair.program import CodeStatement, OwnRoutine, TextPatch, gathered
+from grader.marking.code.repair.reaching import reached_routines
+from grader.marking.code.repair.spelling import spelling_of
+from grader.model.results import SlipLine
+from grader.runners.code import SubmittedCode
 from grader.runners.function import FunctionRunner
-from problems.model.task import Case
+from problems.model.task import Case, Task
 from psa_matlabish.execution.faults import Fault
+
+Patches: TypeAlias = Mapping[OwnRoutine, Sequence[TextPatch]]
 
 # Work is only a guess at time. These end a trial, and a search, where the guess is far too low.
 _TRIAL_MARGIN, _LEAST_TRIAL_SECONDS, _SEARCH_SECONDS = 8, 1.0, 60
 _RESTART_WORK = 600_000
-_LAST_WORK = 350_000  # allowed to a trial when less is left
+_LAST_WORK = 200_000  # allowed to a trial when less is left
 CUT_SHORT = "the search for a slip ran out of time, as the code or the machine is very slow"
 
 
@@ -28,23 +35,22 @@ class BenchResult:
     reached: frozenset[CodeStatement] = frozenset()
 
 
-class Bench:
-    """The first routine is the task's function. Only inputs go to the process, and never a key."""
+class Bench(ExitStack):
+    """Only inputs go to the process, and never a key. It is started by the first trial."""
 
-    def __init__(
-        self, runner: FunctionRunner, routines: Sequence[OwnRoutine], spelling: Spelling, budget: float
-    ) -> None:
-        self._runner, self._routines, self._costs = runner, routines, COSTS[spelling.language]
-        self._meter = Meter(routines, spelling)
-        self._sends_all = spelling.language == "matlab"
-        self.left, self.overhead = budget, self._costs.start
+    def __init__(self, code: SubmittedCode, file: str, task: Task) -> None:
+        super().__init__()
+        self.code, self.routines = code, reached_routines(code, file, task)
+        """The task's function is the first. There are none if the code cannot be edited."""
+        self.spelling = spelling_of(code.language, self.routines[0].text if self.routines else "")
+        self.meter = Meter(self.routines, self.spelling)
+        self.left = 0.0
+        """Of work, as the meter counts it. Set it before each kind of search."""
+        self._runner = self.enter_context(FunctionRunner(code, file, task))
         self._deadline = time.process_time() + _SEARCH_SECONDS
-        self.cap_passes(True)
 
-    def cap_passes(self, caps: bool) -> None:
-        self._caps = caps
-        self._metered = {routine: self._meter.patches(routine, caps=caps) for routine in self._routines}
-        self._plain = {routine: self._text(routine, self._metered[routine]) for routine in self._routines}
+    def __enter__(self) -> Self:
+        return self
 
     def has_work_left(self) -> bool:
         """No mark may hang on the machine's speed, so to run out of time first is a fault of the machine."""
@@ -54,22 +60,25 @@ class Bench:
 
     def trace(self, case: Case, limit: float) -> BenchResult:
         """Run the code as it stands, noting what it reaches."""
-        patches = {r: self._meter.patches(r, notes_blocks=True, caps=self._caps) for r in self._routines}
-        return self._run({routine: self._text(routine, patches[routine]) for routine in patches}, case, limit)
+        return self._run({routine: self.meter.traced(routine) for routine in self.routines}, case, limit)
 
-    def run(self, patches: dict[OwnRoutine, list[TextPatch]], case: Case, limit: float) -> BenchResult:
-        texts = {
-            routine: self._text(routine, [*self._metered[routine], *patches[routine]]) for routine in patches
-        }
-        return self._run(texts, case, limit)
+    def run(self, patches: Patches, case: Case, limit: float) -> BenchResult:
+        return self._run({each: self.meter.edited(each, patches[each]) for each in patches}, case, limit)
 
-    def _text(self, routine: OwnRoutine, patches: Sequence[TextPatch]) -> str:
-        return patched(routine.text, patches, routine.root.start, routine.root.end) + routine.closing
+    def routine_of(self, statement: CodeStatement) -> OwnRoutine:
+        root = [statement, *statement.around()][-1]
+        return next(routine for routine in self.routines if routine.root is root)
+
+    def shown(self, statement: CodeStatement) -> SlipLine:
+        routine = self.routine_of(statement)
+        line = routine.line_at(statement.start)
+        place = self.code.place(routine.file, line)
+        return SlipLine(routine.file, line, place, gathered(routine.of(statement)), "")
 
     def _run(self, changed: dict[OwnRoutine, str], case: Case, limit: float) -> BenchResult:
-        texts, limit = self._plain | changed, min(limit, max(self.left, _LAST_WORK))
-        read = sum(map(len, (texts if self._sends_all else changed).values()))
-        self.left -= self._costs.start + self._costs.character * read
+        texts, limit = self.meter.unedited | changed, min(limit, max(self.left, _LAST_WORK))
+        # Python defines again only what has changed. Octave reads the whole file.
+        self.left -= self.meter.overhead((texts if self.code.language == "matlab" else changed).values())
         pieces = [(routine.file, text) for routine, text in texts.items()]
         seconds = max(_LEAST_TRIAL_SECONDS, _TRIAL_MARGIN * limit / 1e6)
         try:
@@ -84,8 +93,4 @@ class Bench:
             self._runner.count_time()
         work = round(min(max(limit - trial.left, 0), limit))
         self.left -= work
-        blocks = (block for number, (_, _, block) in enumerate(self._meter.blocks, 1) if number in trial.seen)
-        reached = (
-            frozenset(statement for block in blocks for statement in block) if trial.seen else frozenset()
-        )
-        return BenchResult(as_arrays(trial.outputs), work, trial.left < 0, reached)
+        return BenchResult(as_arrays(trial.outputs), work, trial.left < 0, self.meter.reached(trial.seen))

@@ -85,11 +85,27 @@ class CodeTerm:
         return Level.ATOM if is_base else Level.LOOSE
 
     @property
+    def is_divisor(self) -> bool:
+        return bool(self.parent and self.parent.word in ("/", "./") and self is self.parent.parts[1])
+
+    def is_within(self, *sorts: TermKind | Level) -> bool:
+        """Whether what holds it is of one of these kinds or levels."""
+        return bool(self.parent and (self.parent.kind in sorts or self.parent.level in sorts))
+
+    @property
+    def is_compared(self) -> bool:
+        return self.is_within("binary") and self.is_within(Level.LOOSE)
+
+    @property
+    def outer_word(self) -> str:
+        return self.parent.word if self.parent else ""
+
+    @property
     def is_array(self) -> bool:
         """It is what an index picks from."""
         return bool(self.parent and self.parent.kind == "index" and self is self.parent.parts[0])
 
-    @property
+    @cached_property
     def is_count(self) -> bool:
         """It lies in a subscript or in the bounds of a range."""
         if not (parent := self.parent):
@@ -133,16 +149,53 @@ class CodeStatement:
     def is_loop(self) -> bool:
         return self.kind in ("for", "while")
 
+    @property
+    def repeats(self) -> bool:
+        """Its block may run any number of times."""
+        return self.is_loop or self.kind == "function"
+
+    @property
+    def loop(self) -> "CodeStatement | None":
+        """The nearest that holds it."""
+        return next((outer for outer in self.around() if outer.is_loop), None)
+
+    @cached_property
+    def siblings(self) -> list["CodeStatement"]:
+        """The block that it is in."""
+        return next((block for block in self.parent.blocks if self in block), []) if self.parent else [self]
+
+    @property
+    def changes(self) -> list[str]:
+        """What is no assignment may change anything that it names, as `values.append(x)` does."""
+        return self.reads if self.kind == "other" else self.binds
+
+    @cached_property
+    def all_changes(self) -> set[str]:
+        """With those of its blocks."""
+        return {name for inner in self.walk() for name in inner.changes}
+
+    @cached_property
+    def all_reads(self) -> set[str]:
+        return {name for inner in self.walk() for name in inner.reads}
+
     @cached_property
     def all_terms(self) -> list[CodeTerm]:
         roots = [self.target, *self.terms] if self.target else self.terms
         return [term for root in roots for term in root.walk()]
 
     @cached_property
+    def shape(self) -> tuple[str, ...]:
+        """The same for two statements that differ only in names and numbers."""
+        return tuple(term.word if term.kind == "binary" else term.kind for term in self.all_terms)
+
+    def sets(self, term: CodeTerm) -> bool:
+        """Whether the term is in its target, and no subscript there."""
+        return bool(self.target and self.target.start <= term.start < self.target.end and not term.is_count)
+
+    @cached_property
     def reads(self) -> list[str]:
-        """Each name as often as it is read or called. What is being set does not count."""
-        set_here = [t for t in self.target.walk() if not t.is_count] if self.target else []
-        return [t.word for t in self.all_terms if t.kind in ("name", "call") and t not in set_here]
+        """Each name as often as it is read or called."""
+        return [term.word for term in self.all_terms if term.kind in ("name", "call") and not self.sets(term)]
 
 
 @dataclass(eq=False)
@@ -161,6 +214,13 @@ class OwnRoutine:
 
     def of(self, part: CodeTerm | CodeStatement) -> str:
         return self.text[part.start : part.end]
+
+    def line_at(self, place: int) -> int:
+        return self.text.count("\n", 0, place) + 1
+
+    def is_elif(self, statement: CodeStatement) -> bool:
+        """Python's tree has it as a block of one statement, but nothing can be put before it."""
+        return statement.kind == "if" and self.text.startswith("elif", statement.start)
 
     def indent(self, statement: CodeStatement) -> str | None:
         """None if something else comes before it on its line."""

@@ -11,22 +11,19 @@ import numpy as np
 
 from grader.marking.code.cases import CaseCall
 from grader.marking.code.judging import Array, wrong_entries
-from grader.marking.code.repair.bench import Bench
-from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch, gathered
-from grader.marking.code.repair.reaching import reached_routines
+from grader.marking.code.repair.bench import Bench, Patches
+from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch
 from grader.marking.code.repair.scope import RoutineScope
-from grader.marking.code.repair.slicing import behind, cut_down, returned_terms
-from grader.marking.code.repair.spelling import spelling_of
+from grader.marking.code.repair.screening import Screen
+from grader.marking.code.repair.slicing import returned_terms
 from grader.model.results import SlipLine
-from grader.runners.code import SubmittedCode
-from grader.runners.function import FunctionRunner
-from problems.model.task import Task
 
 _MOST_STEPS = 12  # of the secant method
 _NUDGE = 1.05  # the first step, which only shows what the number does
 _CLOSER = 0.9  # what each later step must leave of the error, at most
 _LEAST_COSINE = 0.6  # between what the number does to the results and what is wanted of it
-_FEWEST_CASES = 3
+_FREE_STEPS = 2  # which need come no closer
+_FEWEST_CASES = 3  # once one fits, these are tried even if the work is spent
 
 
 @dataclass(frozen=True)
@@ -37,41 +34,22 @@ class _Formula:
     is_replaced: bool
     """The number takes its place, and does not multiply it."""
 
-    def patch(self, number: complex) -> TextPatch:
+    def patches(self, number: complex) -> Patches:
         text = f"({number.real!r}{number.imag:+.17g}j)" if number.imag else f"({number.real!r})"
         factor = "" if self.is_replaced else f"*({self.routine.of(self.term)})"
-        return TextPatch(self.term.start, self.term.end, text + factor)
+        return {self.routine: [TextPatch(self.term.start, self.term.end, text + factor)]}
 
 
-def refitted(
-    code: SubmittedCode, file: str, task: Task, calls: Sequence[CaseCall], budget: float
-) -> SlipLine | None:
-    failing = sorted((call for call in calls if not call.is_right), key=lambda call: call.size)
+def refitted(bench: Bench, screen: Screen) -> SlipLine | None:
+    failing = [call for call in screen.calls if not call.is_right]
     # One number can always put one result right, so that would show nothing.
     if np.median([_wrong_count(call) for call in failing]) < 2:
         return None
-    if not (routines := reached_routines(code, file, task)):
-        return None
-    spelling = spelling_of(code.language, routines[0].text)
-    with FunctionRunner(code, file, task) as runner:
-        bench = Bench(runner, routines, spelling, budget)
-        traced = bench.trace(failing[0].case, budget / 4)
-        fitter, formulas = _Fitter(bench, routines[0], budget / 2), list(_formulas(routines))
-        for output in range(len(task.outputs)) if len(task.outputs) > 1 and not task.is_curve else ():
-            if failing[0].misses[output] and (cuts := cut_down(routines[0], spelling, output)):
-                fitter.spare(cuts, output)
-                formulas.sort(
-                    key=lambda formula: -formula.statement.start
-                )  # the last is the likeliest to fit
-        for formula in formulas:
-            is_reached = formula.statement in traced.reached or not formula.statement.parent
-            if is_reached and fitter.mends(formula, failing):
-                routine, statement = formula.routine, formula.statement
-                line = routine.text.count("\n", 0, statement.start) + 1
-                return SlipLine(
-                    routine.file, line, code.place(routine.file, line), gathered(routine.of(statement)), ""
-                )
-    return None
+    formulas = [formula for formula in _formulas(bench.routines) if screen.runs(formula.statement)]
+    if screen.output is not None:  # the last before that output is the likeliest to fit
+        formulas.sort(key=lambda formula: -formula.statement.start)
+    fitter = _Fitter(bench, screen)
+    return next((bench.shown(each.statement) for each in formulas if fitter.mends(each, failing)), None)
 
 
 def _wrong_count(call: CaseCall) -> int:
@@ -92,16 +70,12 @@ def _formulas(routines: Sequence[OwnRoutine]) -> Iterator[_Formula]:
             scope = RoutineScope(routine)
             for statement in routine.statements:
                 is_result = routine is routines[0] and statement.target and statement.target.word in results
-                is_once = statement.kind == "assignment" and not any(s.is_loop for s in statement.around())
-                if (
-                    statement.kind not in ("assignment", "return")
-                    or is_result
-                    or (is_replaced and not is_once)
-                ):
+                is_once = statement.kind == "assignment" and not statement.loop
+                is_formula = statement.kind in ("assignment", "return") and not scope.is_counting(statement)
+                if not is_formula or is_result or (is_replaced and not is_once):
                     continue
                 for term in within(statement.terms):
-                    is_worked_out = any(inner.word in scope.variables for inner in term.walk())
-                    if is_worked_out and not (statement.binds and {*statement.binds} <= scope.counts):
+                    if any(inner.word in scope.variables for inner in term.walk()):
                         yield _Formula(routine, statement, term, is_replaced)
 
 
@@ -122,46 +96,38 @@ def _summands(terms: Sequence[CodeTerm]) -> Iterator[CodeTerm]:
 
 
 class _Fitter:
-    def __init__(self, bench: Bench, main: OwnRoutine, limit: float) -> None:
-        self._bench, self._main, self._limit = bench, main, limit
-        self._cuts: list[TextPatch] = []
-        self._output: int | None = None
-
-    def spare(self, cuts: list[TextPatch], output: int) -> None:
-        """Find each number from this output alone, which needs none of the slow work."""
-        self._cuts, self._output = cuts, output
+    def __init__(self, bench: Bench, screen: Screen) -> None:
+        self._bench, self._screen, self._limit = bench, screen, bench.left / 2
 
     def mends(self, formula: _Formula, failing: Sequence[CaseCall]) -> bool:
         """On the smallest case, and then on as many others as there is work for, the largest first."""
-        if self._output is not None and formula.routine is self._main:
-            outermost = [formula.statement, *formula.statement.around()][-2]
-            if outermost not in (behind(self._main, self._output) or ()):
-                return False
-        number: complex | None = 1.0
+        number: complex | None = 1 + 0j
         for done, call in enumerate([failing[0], *failing[:0:-1]]):
             if not self._bench.has_work_left() and not 0 < done < _FEWEST_CASES:
                 return done > 0
             if number is None or (number := self._fit(formula, call, number)) is None:
                 return False
-            if self._cuts and any(call.key.misses(self._run(formula, call, number, []))):
-                return False
+            if self._screen.output is not None:  # the number was found from that one alone
+                whole = self._bench.run(formula.patches(number), call.case, self._limit)
+                if any(call.key.misses(whole.outputs)):
+                    return False
         return True
 
     def _fit(self, formula: _Formula, call: CaseCall, number: complex) -> complex | None:
         """By the secant method, in the sense of least squares."""
-        is_real = not any(value.imag.any() for value in call.key.right)
+        screen, is_real = self._screen, not any(value.imag.any() for value in call.key.right)
         last: tuple[complex, Array] | None = None
         for steps in range(_MOST_STEPS):
-            is_as_written = number == 1 and not formula.is_replaced
-            outputs = call.outputs if is_as_written else self._run(formula, call, number, self._cuts)
-            misses = call.key.misses(outputs)
-            if not (any(misses) if self._output is None else misses[self._output]):
+            outputs = call.outputs
+            if number != 1 or formula.is_replaced:
+                outputs = screen.run(formula.patches(number), self._limit, call).outputs
+            if not screen.miss(outputs, call):
                 return number
-            if (error := call.key.errors(outputs, self._output)) is None:
+            if (error := screen.errors(outputs, call)) is None:
                 return None
             step = number * (_NUDGE - 1)
             if last and error.shape == last[1].shape:
-                if steps > 2 and np.linalg.norm(error) > _CLOSER * np.linalg.norm(last[1]):
+                if steps > _FREE_STEPS and np.linalg.norm(error) > _CLOSER * np.linalg.norm(last[1]):
                     return None
                 effect = error - last[1]
                 along, size = np.vdot(effect, error), np.linalg.norm(effect)
@@ -170,10 +136,3 @@ class _Fitter:
                 step = complex((last[0] - number) * along / size**2)
             last, number = (number, error), number + (step.real if is_real else step)
         return None
-
-    def _run(
-        self, formula: _Formula, call: CaseCall, number: complex, cuts: list[TextPatch]
-    ) -> list[Array] | None:
-        patches = {self._main: [*cuts]}
-        patches.setdefault(formula.routine, []).append(formula.patch(complex(number)))
-        return self._bench.run(patches, call.case, self._limit).outputs

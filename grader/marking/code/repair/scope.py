@@ -8,6 +8,8 @@ from itertools import pairwise
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, OwnRoutine
 
 _REAL = {"real", "imag", "abs", "angle", "size", "len", "length", "numel", "shape", "find", "range"}
+_PASSES = 3  # over the statements, since a loop may set a variable after its use
+_MOST_COLUMNS, _COLUMNS_BEYOND = 20, 3  # of a table, and how many may follow the last that is read
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]|\d+")
 
 
@@ -18,6 +20,7 @@ class RoutineScope:
         self.reads = Counter(name for statement in routine.statements for name in statement.reads)
         self.reads.update(routine.outputs)
         self.inputs = routine.root.binds
+        self._in_reach: dict[CodeStatement, list[str]] = {}
         self._set_by: dict[str, list[CodeStatement]] = defaultdict(list)
         for statement in routine.statements:
             for name in statement.binds:
@@ -27,13 +30,13 @@ class RoutineScope:
         """A slip often leaves the right variable with nothing to do."""
         names = [term for term in self.terms if term.kind == "name"]
         self.arrays = {term.word for term in names if term.is_array}
-        whole = (
-            term for term in names if term.parent and term.parent.word not in ("/", "./", "*")
-        )  # not tf / Dt
+        whole = (term for term in names if term.outer_word not in ("/", "./", "*"))  # not tf / Dt
         self.counts = {term.word for term in whole if term.is_count and not term.is_array}
 
     def in_reach(self, statement: CodeStatement) -> list[str]:
         """The variables that have a value by the time it runs."""
+        if statement in self._in_reach:
+            return self._in_reach[statement]
         around = list(statement.around())
 
         def reaches(setter: CodeStatement) -> bool:
@@ -42,7 +45,13 @@ class RoutineScope:
             is_inner = bool(around) and around[0] is not self.routine.root and around[0].kind == "function"
             return function in around and (setter.start < statement.start or is_inner)
 
-        return [name for name in self.variables if any(map(reaches, self._set_by[name]))]
+        self._in_reach[statement] = [name for name in self.variables if any(map(reaches, self._set_by[name]))]
+        return self._in_reach[statement]
+
+    def is_counting(self, statement: CodeStatement) -> bool:
+        """It works out an index, which takes no sign, factor or angle."""
+        is_count = bool(statement.binds) and {*statement.binds} <= self.counts
+        return is_count and not any(term.is_divisor for term in statement.all_terms)
 
     def are_kin(self, one: str, other: str) -> bool:
         """They are spelt alike, or are set side by side."""
@@ -63,7 +72,7 @@ class RoutineScope:
     def _complex(self) -> set[str]:
         """The variables that may be complex, to go by the text. A table's columns are not."""
         found = {name for name in self.inputs if name[:1] in "YZyzVIS" and name not in self.unread_columns}
-        for _ in range(3):
+        for _ in range(_PASSES):
             for statement in self.routine.statements:
                 if any(self._holds_complex(term, found) for term in statement.terms):
                     found.update(statement.binds)
@@ -97,13 +106,15 @@ class RoutineScope:
 
     @cached_property
     def unread_columns(self) -> dict[str, list[int]]:
-        """For each table whose columns are picked by number, those passed over, and the next one."""
+        """For each table whose columns are picked by number, those passed over, and the next few."""
         read: dict[str, set[int]] = defaultdict(set)
         for term in self.entries.values():
             if term.parts[-1].word.isdecimal():
                 read[term.parts[0].word].add(int(term.parts[-1].word))
         return {
-            name: [n for n in range(min(columns), min(max(columns), 20) + 4) if n not in columns]
+            name: sorted(
+                {*range(min(columns), min(max(columns), _MOST_COLUMNS) + _COLUMNS_BEYOND + 1)} - columns
+            )
             for name, columns in read.items()
             if len(columns) > 2
         }

@@ -22,8 +22,7 @@ def behind(routine: OwnRoutine, output: int) -> set[CodeStatement] | None:
     needed = set()
     for statement in reversed(body):
         inner = [s for s in statement.walk() if s not in routine.for_show]
-        # Anything but an assignment may do more than shows, as `values.append(x)` does.
-        touched = {name for s in inner for name in (s.reads if s.kind == "other" else s.binds)}
+        touched = {name for s in inner for name in s.changes}
         if statement.kind == "function" or touched & names:
             needed.add(statement)
             names.update(name for s in inner for name in s.reads)

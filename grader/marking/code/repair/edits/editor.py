@@ -1,0 +1,40 @@
+"""What all kinds of edit share: the statement in hand, and putting text in with the brackets that it needs."""
+
+from typing import NamedTuple
+
+from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch
+from grader.marking.code.repair.scope import RoutineScope
+from grader.marking.code.repair.spelling import Spelling
+
+SIGN, FACTOR, INDEX, VARIABLE = "a sign", "a factor", "an index or a bound", "the wrong variable"
+OPERATOR, FUNCTION, BRACKETS, TERM = "an operator", "the wrong function", "brackets", "a term"
+CONJUGATE, ANGLE, NUMBER, ORDER = "a conjugate or transpose", "degrees and radians", "a constant", "the order"
+TIMES, OVER = ("*", ".*"), ("/", "./")
+
+
+class Change(NamedTuple):
+    rarity: float
+    kind: str
+    """What was wrong, in the student's words."""
+    action: str
+    """Equal for the same change made in two places."""
+    patches: tuple[TextPatch, ...]
+
+
+class Editor:
+    """For one statement."""
+
+    def __init__(self, scope: RoutineScope, spelling: Spelling, statement: CodeStatement) -> None:
+        self.scope, self.spelling, self.statement = scope, spelling, statement
+        self.routine, self.of = scope.routine, scope.routine.of
+        self.is_matlab, self.names = spelling.language == "matlab", scope.in_reach(statement)
+
+    def put(self, term: CodeTerm, text: str, level: int = Level.ATOM) -> tuple[TextPatch, ...]:
+        """In its place, text that holds together at that level."""
+        return (TextPatch(term.start, term.end, text if level >= term.least_level else f"({text})"),)
+
+    def instead(self, term: CodeTerm, other: CodeTerm) -> tuple[TextPatch, ...]:
+        return self.put(term, self.of(other), other.level)
+
+    def held(self, term: CodeTerm, level: int) -> str:
+        return self.of(term) if term.level >= level else f"({self.of(term)})"

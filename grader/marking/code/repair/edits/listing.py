@@ -1,0 +1,94 @@
+"""Every small edit of a routine: one change, or the same change where a slip has been repeated."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from string import digits
+
+from grader.marking.code.repair.edits.additions import AdditionEditor
+from grader.marking.code.repair.edits.editor import Change
+from grader.marking.code.repair.edits.operations import OperationEditor
+from grader.marking.code.repair.edits.statements import StatementEditor
+from grader.marking.code.repair.edits.values import ValueEditor
+from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch
+from grader.marking.code.repair.scope import RoutineScope
+from grader.marking.code.repair.spelling import Spelling
+
+_MOST_PLACES, _MOST_IN_PAIRS = 12, 4  # for one change to be made in all of them, and in two at a time
+_REPEATED = 0.25  # added to the rarity: what is written twice is nearly as likely to be wrong twice as once
+# Two of the commonest changes in one formula are still one slip, as when a sign hides a conjugate.
+_COMMONEST, _MOST_PAIRED, _PAIRED = 1.25, 6, 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class SmallEdit:
+    routine: OwnRoutine
+    statements: tuple[CodeStatement, ...]
+    change: Change
+
+    @property
+    def patches(self) -> dict[OwnRoutine, tuple[TextPatch, ...]]:
+        return {self.routine: self.change.patches}
+
+    def joined(self, others: Sequence["SmallEdit"], rarity: float) -> "SmallEdit | None":
+        """None if they overlap."""
+        patches = tuple(patch for edit in (self, *others) for patch in edit.change.patches)
+        if any(later.start < earlier.end or later == earlier for earlier, later in pairwise(sorted(patches))):
+            return None
+        statements = tuple(statement for edit in (self, *others) for statement in edit.statements)
+        return SmallEdit(self.routine, statements, self.change._replace(rarity=rarity, patches=patches))
+
+
+def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
+    scope, found = RoutineScope(routine), list[SmallEdit]()
+    repeats: dict[Hashable, list[SmallEdit]] = defaultdict(list)
+    for statement in routine.statements:
+        if statement in routine.for_show or any(
+            t.word == "error" and t.kind == "call" for t in statement.terms
+        ):
+            continue
+        commonest = []
+        for families, change in _changes(scope, spelling, statement):
+            found.append(edit := SmallEdit(routine, (statement,), change))
+            for family in families:
+                repeats[family, change.action].append(edit)
+            if change.rarity <= _COMMONEST and statement.kind == "assignment":
+                commonest.append(edit)
+        for one, other in combinations(commonest[:_MOST_PAIRED], 2):
+            found += filter(None, [one.joined([other], one.change.rarity + other.change.rarity + _PAIRED)])
+    for edits in (edits for edits in repeats.values() if 1 < len(edits) <= _MOST_PLACES):
+        pairs = combinations(edits, 2) if 2 < len(edits) <= _MOST_IN_PAIRS else ()
+        for first, *others in (edits, *pairs):
+            found += filter(None, [first.joined(others, first.change.rarity + _REPEATED)])
+    unique: dict[tuple[TextPatch, ...], SmallEdit] = {}
+    for edit in sorted(found, key=lambda edit: edit.change.rarity):
+        unique.setdefault(edit.change.patches, edit)
+    return list(unique.values())
+
+
+def _changes(
+    scope: RoutineScope, spelling: Spelling, statement: CodeStatement
+) -> Iterator[tuple[list[Hashable], Change]]:
+    """Each with the families of its place. A slip made in one place may have been made in all of a family."""
+    mirror = statement.parent, statement.shape
+    for change in StatementEditor(scope, spelling, statement).changes():
+        yield [mirror], change
+    editors = [kind(scope, spelling, statement) for kind in (OperationEditor, ValueEditor, AdditionEditor)]
+    for place, term in enumerate(statement.all_terms):
+        families = [(mirror, place), *_families(scope.routine, statement, term)]
+        for change in (change for editor in editors for change in editor.changes(term)):
+            is_weight = change.action == "*2" and term.is_within(Level.SUM)
+            yield [*families, *[("weights", statement)] * is_weight], change
+
+
+def _families(routine: OwnRoutine, statement: CodeStatement, term: CodeTerm) -> Iterator[Hashable]:
+    if term.is_within("list", "index", "call"):
+        yield "beside", term.parent
+    elif not term.parent and statement.binds:  # as of k1, k2, k3 and k4
+        yield "numbered", statement.parent, statement.binds[0].rstrip(digits)
+    text = routine.of(term.parent if term.parent and term.is_count else term)
+    for within in (statement, statement.parent, routine):
+        yield "same", within, text, term.is_count
+        if term.is_count or term.kind == "name":
+            yield "name", within, routine.of(term)

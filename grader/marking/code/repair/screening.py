@@ -1,0 +1,58 @@
+"""The quickest way to see what a change does: on one failing case, and perhaps on one of its outputs."""
+
+from collections.abc import Sequence
+
+from grader.marking.code.cases import CaseCall
+from grader.marking.code.judging import Array
+from grader.marking.code.repair.bench import Bench, BenchResult, Patches
+from grader.marking.code.repair.program import CodeStatement, TextPatch
+from grader.marking.code.repair.slicing import cut_down
+
+_FIRST_SHARE = 1 / 8  # of the work that is left, for a run of the code as it stands
+
+
+class Screen:
+    def __init__(self, bench: Bench, calls: Sequence[CaseCall]) -> None:
+        self._bench = bench
+        # An example if one fails, since those are small and the same for every student.
+        self.calls = sorted(calls, key=lambda call: (call.is_right, not call.is_public, call.size))
+        self.call = self.calls[0]
+        self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
+        self.output: int | None = None
+        """The one that is looked at, where that spares the slow work behind another."""
+        self._cuts: list[TextPatch] = []
+        self.before = self._cut_down() or self.traced
+
+    def _cut_down(self) -> BenchResult | None:
+        bench, misses = self._bench, self.call.misses
+        for number in range(len(misses)) if len(misses) > 1 and not self.call.key.task.is_curve else ():
+            self._cuts, self.output = cut_down(bench.routines[0], bench.spelling, number), number
+            # After an error every output seems wrong, so this one is checked.
+            if misses[number] and self._cuts:
+                before = self.run({}, _FIRST_SHARE * bench.left)
+                if self.miss(before.outputs):
+                    return before
+        self._cuts, self.output = [], None
+        return None
+
+    def run(self, patches: Patches, limit: float, call: CaseCall | None = None) -> BenchResult:
+        main = self._bench.routines[0]
+        cut = {main: [*self._cuts, *patches.get(main, ())]} if self._cuts else {}
+        return self._bench.run({**patches, **cut}, (call or self.call).case, limit)
+
+    def miss(self, outputs: list[Array] | None, call: CaseCall | None = None) -> float:
+        misses = (call or self.call).key.misses(outputs)
+        return sum(misses) if self.output is None else misses[self.output]
+
+    def errors(self, outputs: list[Array] | None, call: CaseCall | None = None) -> Array | None:
+        return (call or self.call).key.errors(outputs, self.output)
+
+    def runs(self, statement: CodeStatement) -> bool:
+        """If not, no change to it can mend this case."""
+        routine = self._bench.routine_of(statement)
+        cuts = self._cuts if routine is self._bench.routines[0] else ()
+        if any(cut.start <= statement.start < cut.end for cut in cuts):
+            return False
+        if statement.parent and routine.is_elif(statement):
+            return self.runs(statement.parent)
+        return statement in self.traced.reached or not statement.parent or not self.traced.reached
