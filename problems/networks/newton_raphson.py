@@ -13,7 +13,8 @@ from problems.networks.common import Slip, matrix
 from problems.networks.power_flow import PowerFlow
 from psa_matlabish.core import load_flow
 from psa_matlabish.core.arrays import Complexes, Floats
-from psa_matlabish.core.grid import PQ, PV, SLACK, Entries, Grid
+from psa_matlabish.core.entries import Entries
+from psa_matlabish.core.grid import PQ, PV, SLACK, Grid
 from psa_matlabish.core.jacobian import textbook_jacobian
 
 _MAGNITUDE = Tolerance(relative=0, absolute=0.001)
@@ -89,7 +90,7 @@ class NewtonRaphson(PowerFlow):
     def _scheduled_grid(self, work: Work) -> Grid:
         grid = self.grid()
         Ybus, S = self.opening_steps(work, grid)
-        return replace(grid, Y=Entries.of_matrix(Ybus), S=S)
+        return replace(grid, other_Y=Entries.of_matrix(Ybus), S=S)
 
     @staticmethod
     def _linearise(grid: Grid, in_jacobian: Complexes | None = None) -> dict[str, Floats]:
@@ -186,7 +187,7 @@ class NewtonRaphson(PowerFlow):
     )
     def degrees_inside_sin(self, key: Key) -> Slip:
         Ybus = np.abs(key["Ybus"]) * np.exp(1j * np.angle(key["Ybus"], deg=True))
-        return self._linearise(replace(self.grid(), Y=Entries.of_matrix(Ybus)))
+        return self._linearise(replace(self.grid(), other_Y=Entries.of_matrix(Ybus)))
 
     @mistake(
         "missing conjugate",
@@ -194,7 +195,7 @@ class NewtonRaphson(PowerFlow):
         "reactive power changes sign.",
     )
     def missing_conjugate(self, key: Key) -> Slip:
-        return self._linearise(replace(self.grid(), Y=Entries.of_matrix(np.conj(key["Ybus"]))))
+        return self._linearise(replace(self.grid(), other_Y=Entries.of_matrix(np.conj(key["Ybus"]))))
 
     @mistake("mismatch reversed", "The mismatch is scheduled less calculated power, not the other way round.")
     def mismatch_reversed(self, key: Key) -> Slip:

@@ -1,13 +1,15 @@
 """Branches, the bus admittance matrix, and the elimination of nodes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psa_matlabish.core.arrays import Bools, Complexes, Floats, Ints, Sparse
+from psa_matlabish.core.arrays import Bools, Complexes, Floats, Ints, Sparse, rectangular
+from psa_matlabish.core.entries import Entries
 from psa_matlabish.errors import InputError
 
 # The index of bus 0. Appending a zero to a vector of bus voltages makes it index the reference's voltage.
@@ -41,30 +43,28 @@ class Branches:
     def from_table(cls, table: ArrayLike, nbus: int | None = None) -> Self:
         """From rows of from, to, R, X and perhaps half B and tap. Buses count from 1; 0 is the reference."""
         rows = np.asarray(table, dtype=float)
-        start, end = (rows[:, column].astype(np.intp) - 1 for column in (0, 1))
-        z = np.empty(len(rows), dtype=complex)
-        z.real, z.imag = rows[:, 2], rows[:, 3]
-        closed = np.isfinite(z)
-        y = np.divide(1, z, out=np.zeros_like(z), where=closed)
-        half_b = rows[:, 4] * closed if rows.shape[1] > 4 else np.zeros(len(rows))
-        tap = np.where(rows[:, 5] > 0, rows[:, 5], 1.0) if rows.shape[1] > 5 else np.ones(len(rows))
-        return cls(start, end, y, half_b, tap, int(rows[:, :2].max()) if nbus is None else nbus)
+        return cls.between(np.arange(int(rows[:, :2].max()) if nbus is None else nbus) + 1, rows)
 
     @classmethod
-    def between(cls, numbers: Floats, table: ArrayLike) -> Self:
-        """As `from_table`, for buses with these ascending numbers, which may have gaps."""
-        branches = cls.from_table(table, len(numbers))
-        if numbers[-1] == len(numbers):
-            return branches
-        place = np.full(int(numbers[-1]) + 1, REFERENCE)
-        place[numbers.astype(np.intp) - 1] = np.arange(len(numbers))
-        return replace(branches, start=place[branches.start], end=place[branches.end])
+    def between(cls, numbers: Ints, table: ArrayLike, **more: Any) -> Self:
+        """As `from_table`, for buses with these ascending numbers, which may have gaps. `more` are the other fields."""
+        rows = np.asarray(table, dtype=float)
+        place = np.full(numbers[-1] + 1, REFERENCE)
+        place[numbers] = np.arange(len(numbers))
+        start, end = place[rows[:, 0].astype(np.intp)], place[rows[:, 1].astype(np.intp)]
+        z = rectangular(rows[:, 2], rows[:, 3])
+        closed = np.isfinite(z)
+        y = np.divide(1, z, out=np.zeros(len(z), complex), where=closed)
+        half_b = rows[:, 4] * closed if rows.shape[1] > 4 else np.zeros(len(rows))
+        tap = np.where(rows[:, 5] > 0, rows[:, 5], 1.0) if rows.shape[1] > 5 else np.ones(len(rows))
+        return cls(start, end, y, half_b, tap, len(numbers), **more)
 
     def two_ports(self) -> tuple[Complexes, Complexes, Complexes]:
         """Each branch's admittances: self at its start, mutual, and self at its end, with no phase shift."""
-        charging = 1j * self.half_b
-        at_start = charging / self.tap**2 if self.tap_scales_charging else charging
-        return self.y / self.tap**2 + at_start, -self.y / self.tap, self.y + charging
+        charging, ratio = 1j * self.half_b, 1 / self.tap
+        at_end = self.y + charging
+        at_start: Any = at_end * ratio**2 if self.tap_scales_charging else self.y * ratio**2 + charging
+        return at_start, self.y * -ratio, at_end
 
     def _shifted_two_ports(self) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         """The two rows of each branch's admittance matrix."""
@@ -81,7 +81,8 @@ class Branches:
         y_start, y_forward, y_back, y_end = self._shifted_two_ports()
         return y_start * V_start + y_forward * V_end, y_back * V_start + y_end * V_end
 
-    def entries(self) -> tuple[Ints, Ints, Complexes]:
+    @cached_property
+    def terms(self) -> tuple[Ints, Ints, Complexes]:
         """Rows, columns and values whose sums make Ybus: each branch's one way, then the other, then the diagonal."""
         y_start, y_forward, y_back, y_end = self._shifted_two_ports()
         own = np.zeros(self.nbus + 1, complex)  # the last is the reference's
@@ -97,19 +98,27 @@ class Branches:
         inside = (rows != REFERENCE) & (columns != REFERENCE)
         return rows[inside], columns[inside], values[inside]
 
+    @cached_property
+    def entries(self) -> Entries:
+        return Entries.of(*self.terms, self.nbus)
+
     def ybus(self) -> Complexes:
         """The bus admittance matrix, dense."""
-        rows, columns, values = self.entries()
+        rows, columns, values = self.terms
         Y = np.zeros((self.nbus, self.nbus), dtype=complex)
         np.add.at(Y, (rows, columns), values)
         return Y
 
+    def unsummed_ybus(self) -> Sparse:
+        """The quickest to build, and enough to multiply by."""
+        from scipy.sparse import coo_array
+
+        rows, columns, values = self.terms
+        return coo_array((values, (rows, columns)), shape=(self.nbus, self.nbus))
+
     def sparse_ybus(self) -> Sparse:
         """The bus admittance matrix in compressed rows, with every diagonal entry stored."""
-        from scipy.sparse import csr_array
-
-        rows, columns, values = self.entries()
-        return csr_array((values, (rows, columns)), shape=(self.nbus, self.nbus))
+        return self.unsummed_ybus().tocsr()
 
     def islands(self) -> Ints:
         """For each bus and then the reference, the lowest bus that closed branches join it to."""
@@ -120,7 +129,7 @@ class Branches:
         while ((ours := island[start]) != (theirs := island[end])).any():
             np.minimum.at(island, np.maximum(ours, theirs), np.minimum(ours, theirs))
             while ((lower := island[island]) != island).any():
-                island = lower
+                island = lower[lower]
         return island
 
     def reached_from(self, sources: ArrayLike) -> Bools:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psa_matlabish.core.arrays import Complexes, Floats, Ints, Sparse
-from psa_matlabish.core.grid import PQ, SLACK, Entries, sorting_order
+from psa_matlabish.core.entries import Entries, sorting_order
+from psa_matlabish.core.grid import PQ, SLACK
 
 # Up to this many buses a dense solve is the faster, and it needs no scipy.
 DENSE_BUSES = 60
@@ -66,6 +67,11 @@ class Jacobian:
             partial(np.linalg.solve, self._matrix) if self._dense else partial(self._factors.solve, trans="T")
         )
         return np.asarray(solve(equations), dtype=float)
+
+    @property
+    def dense(self) -> Floats | None:
+        """The matrix as last filled, of a small network."""
+        return self._matrix if self._dense else None
 
     def equations(self, mismatch: Complexes) -> Floats:
         return mismatch.view(float)[self._unknowns]

@@ -12,11 +12,11 @@ from itertools import count, islice, pairwise
 
 import numpy as np
 
-from psa_matlabish.core.arrays import Bools, Complexes, Floats
+from psa_matlabish.core.arrays import Bools, Complexes, Floats, phasors
 from psa_matlabish.core.grid import PQ, PV, SLACK, Grid
 from psa_matlabish.core.jacobian import DENSE_BUSES, Jacobian
 from psa_matlabish.core.susceptance import decoupled_solvers
-from psa_matlabish.core.sweeps import accelerated_path
+from psa_matlabish.core.sweeps import swept_path
 
 # The textbook's nudge: the step in a set voltage (pu), and the iterations in which it is taken.
 NEWTON_NUDGE, NEWTON_NUDGES_IN = 0.01, range(3, 8)
@@ -28,6 +28,8 @@ MOST_SWITCHING_ROUNDS = 30
 TRUE_NEWTON_BUSES = 300
 # Below this mismatch (pu) the last factors give the same correction as new ones, to rounding.
 ALL_BUT_SOLVED = 1e-7
+# A step that leaves more than this share of the mismatch has outrun the Jacobian, and may land near any solution.
+CLOSING_IN = 0.75
 # A correction (pu or rad) far past the figures that any report prints.
 NO_MOVE = 1e-9
 # About this many accelerated sweeps gain what one of Newton's iterations does.
@@ -44,6 +46,10 @@ class Iteration:
     P_error: float
     Q_error: float
     nudges: Floats | None = None
+    wandered: bool = False
+    """Whether any of Newton's steps so far failed to close in on a solution."""
+    jacobian: Floats | None = None
+    """Newton's latest, of a small network."""
 
     @property
     def error(self) -> float:
@@ -65,23 +71,27 @@ class FlowSolution:
     at_limit: Bools
     mismatches: tuple[float, ...] = ()
     """The largest that each iteration found."""
+    wandered: bool = False
+    jacobian: Floats | None = None
 
     @property
     def V(self) -> Complexes:
-        return self.Vm * np.exp(1j * self.delta)
+        return self.Vm * phasors(self.delta)
 
 
 def newton(grid: Grid, *, nudge: bool = False, accuracy: float = 0) -> Iterator[Iteration]:
     """Newton-Raphson in polar form. Within `accuracy`, a correction too slight to matter is not worked out."""
     jacobian = Jacobian(grid.Y, grid.kind)
     Vm, delta = grid.Vm, grid.delta
-    move_per_mismatch = math.inf
+    move_per_mismatch, expected, wandered = math.inf, math.inf, False
     for number in count(1):
         step = NEWTON_NUDGE if nudge and number in NEWTON_NUDGES_IN else 0
         terms, calculated, nudges = _powers(grid, Vm, delta, step)
         mismatch = grid.mismatch(calculated)
         errors = abs(mismatch.real).max(), abs(mismatch.imag).max()
         error = max(errors)
+        wandered = wandered or (nudges is None and error > max(expected, ALL_BUT_SOLVED))
+        expected = CLOSING_IN * error if nudges is None else math.inf
         if nudge or not (error < accuracy and error * move_per_mismatch < NO_MOVE):
             if number == 1 or len(Vm) <= DENSE_BUSES or not error < ALL_BUT_SOLVED:
                 jacobian.fill(terms, calculated)
@@ -89,7 +99,7 @@ def newton(grid: Grid, *, nudge: bool = False, accuracy: float = 0) -> Iterator[
             move_per_mismatch = abs(correction).max(initial=0) / error if error else 0
             turn, growth = jacobian.by_bus(correction)
             Vm, delta = Vm + Vm * growth + (0 if nudges is None else nudges), delta + turn
-        yield Iteration(Vm, delta, calculated, *errors, nudges)
+        yield Iteration(Vm, delta, calculated, *errors, nudges, wandered, jacobian.dense)
 
 
 def quasi_newton(grid: Grid, *, nudge: bool = False) -> Iterator[Iteration] | None:
@@ -103,7 +113,7 @@ def quasi_newton(grid: Grid, *, nudge: bool = False) -> Iterator[Iteration] | No
 
 def _sweeps_as_iterations(grid: Grid) -> Iterator[Iteration]:
     """There are none if the sweeps fail."""
-    if not (path := accelerated_path(grid, SWEEPS_AN_ITERATION)):
+    if not (path := swept_path(grid, SWEEPS_AN_ITERATION)):
         return
     for before, after in pairwise([*path, path[-1]]):
         mismatch = grid.mismatch(before.calculated)
@@ -127,7 +137,7 @@ def decoupled(grid: Grid, *, nudge: bool = False, standard: bool = False) -> Ite
         mismatch = grid.mismatch(calculated)
         Vm = Vm if nudges is None else Vm + nudges
         delta = delta + angles(mismatch.real / Vm)
-        latest = grid.mismatch(grid.injections(Vm * np.exp(1j * delta))) if standard else mismatch
+        latest = grid.mismatch(grid.injections(Vm * phasors(delta))) if standard else mismatch
         Vm = Vm + magnitudes(latest.imag / Vm)
         yield Iteration(Vm, delta, calculated, abs(mismatch.real).max(), abs(mismatch.imag).max(), nudges)
 
@@ -135,7 +145,7 @@ def decoupled(grid: Grid, *, nudge: bool = False, standard: bool = False) -> Ite
 def _powers(grid: Grid, Vm: Floats, delta: Floats, step: float) -> tuple[Complexes, Complexes, Floats | None]:
     """The terms of the power equations, their sums, and the nudges of `step` that Mvar limits call for."""
     Y = grid.Y
-    terms = plain_terms = Y.power_terms(Vm * np.exp(1j * delta))
+    terms = plain_terms = Y.power_terms(Vm * phasors(delta))
     nudges = np.zeros(len(Vm))
     # The textbook takes the buses in turn, so each one's power sees the nudges of those before it. Repeating
     # until nothing changes gives the same result, as a bus never depends on a later one.
@@ -158,7 +168,7 @@ def gauss_seidel(grid: Grid, *, nudge: bool = False, accel: float = 1.0) -> Iter
     for row, column, value in zip(Y.rows.tolist(), Y.columns.tolist(), Y.values.tolist(), strict=True):
         row_of[row].append((column, value))
     diagonal, kind = Y.values[Y.diagonal].tolist(), grid.kind.tolist()
-    V, S, held = (grid.Vm * np.exp(1j * grid.delta)).tolist(), grid.S.tolist(), grid.Vm.tolist()
+    V, S, held = (grid.Vm * phasors(grid.delta)).tolist(), grid.S.tolist(), grid.Vm.tolist()
     moved = [0.0] * len(V)
     for number in count(1):
         powers, nudges = [], np.zeros(len(V))
@@ -240,12 +250,13 @@ def converge(
     S = (
         last.calculated
         if lagging or is_unmoved or not converged
-        else grid.injections(last.Vm * np.exp(1j * last.delta))
+        else grid.injections(last.Vm * phasors(last.delta))
     )
     S = S + grid.mismatch(S)
     no_bus = np.zeros(len(S), dtype=bool)
     return FlowSolution(
-        last.Vm, last.delta, S, number, converged, last.P_error, last.Q_error, nudged, no_bus, tuple(found)
+        *(last.Vm, last.delta, S, number, converged, last.P_error, last.Q_error, nudged, no_bus),
+        *(tuple(found), last.wandered, last.jacobian),
     )
 
 

@@ -33,11 +33,13 @@ def made_positive(grid: Grid, solution: FlowSolution) -> FlowSolution:
 def is_doubtful(grid: Grid, solution: FlowSolution) -> bool:
     """A quick test, which may doubt a sound solution. Past a limit of loading the Jacobian changes sign."""
     low = LOW_VOLTAGE if len(grid.bus) <= TRUE_NEWTON_BUSES else _LOW_IN_A_LARGE_NETWORK
-    if solution.Vm.min() < low or _widest_angle(grid, solution.delta) > np.pi / 2:
+    if solution.wandered or solution.Vm.min() < low or _widest_angle(grid, solution.delta) > np.pi / 2:
         return True
     if len(grid.bus) > DENSE_BUSES:
         return False
-    return np.linalg.slogdet(textbook_jacobian(grid.Y, grid.kind, solution.V, solution.S)).sign <= 0
+    if (jacobian := solution.jacobian) is None:
+        jacobian = textbook_jacobian(grid.Y, grid.kind, solution.V, solution.S)
+    return np.linalg.slogdet(jacobian).sign <= 0
 
 
 def _widest_angle(grid: Grid, delta: Floats) -> float:
@@ -75,7 +77,7 @@ def _voltages_with_no_load(grid: Grid) -> tuple[Floats, Floats]:
     delta = np.where(is_slack, grid.delta, grid.delta[np.argmax(is_slack)])
     Vm = grid.Vm.copy()
     if loads.size:
-        Y = grid.branches.ybus() if len(Vm) <= DENSE_BUSES else grid.Y.sparse()
+        Y = grid.branches.ybus() if len(Vm) <= DENSE_BUSES else grid.branches.sparse_ybus()
         sources = np.where(grid.kind == PQ, 0, Vm * np.exp(1j * delta))
         V = solve(Y[loads][:, loads], -(Y @ sources)[loads])
         Vm[loads] = abs(V)

@@ -11,7 +11,7 @@ from psa_matlabish.core.grid import PQ, SLACK, Grid
 from psa_matlabish.core.jacobian import DENSE_BUSES, by_columns, factorise
 
 # SuperLU spends its time by the bus, so it pays to take out those of one or two branches first, this many at a time.
-_WORTH_ELIMINATING = 400
+_WORTH_ELIMINATING = 200
 
 Solver = Callable[[Floats], Floats]
 """From a power at each bus to the change of voltage that it makes, which is zero where that is held."""
@@ -23,7 +23,7 @@ def decoupled_solvers(grid: Grid, *, standard: bool, loads: Floats | float = 0) 
     The `standard` B' holds the series reactances alone. `loads` is added to the diagonal of B''.
     """
     start, end, y, size = grid.branches.start, grid.branches.end, grid.branches.y, len(grid.bus)
-    mutual, own = y.imag / grid.branches.tap, -grid.Y.values[grid.Y.diagonal].imag
+    mutual, own = y.imag / grid.branches.tap, -grid.branches.terms[2][-size:].imag
     magnitudes = _Matrix(mutual, own + loads, grid.kind == PQ)
     if standard:
         mutual = y.imag + np.divide(y.real**2, y.imag, out=np.zeros(len(y)), where=y.imag != 0)
@@ -31,7 +31,7 @@ def decoupled_solvers(grid: Grid, *, standard: bool, loads: Floats | float = 0) 
     angles = _Matrix(mutual, own, grid.kind != SLACK)
     # A series capacitor may cancel a bus's own entry, and then only SuperLU's pivoting will do.
     stays = np.append(start[mutual > 0], end[mutual > 0])
-    while size > 2 * _WORTH_ELIMINATING:
+    while size > 4 * _WORTH_ELIMINATING:
         if len(thin := _thin_buses(start, end, size, stays)) < _WORTH_ELIMINATING:
             break
         cut = _Cut.around(thin, start, end, size)

@@ -1,7 +1,5 @@
 """The bus admittance matrix and the reduction of networks."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -73,8 +71,9 @@ def lfybus(linedata: ArrayLike | NetworkCase, *, sparse: bool | None = None) -> 
            [ 12.5  , -10.   ]])
     """
     if isinstance(linedata, NetworkCase):
-        branches = Branches.between(np.sort(linedata.busdata[:, 0]), network_data.linedata(linedata.linedata))
-        return matrix_of(replace(branches, **linedata._beyond_tables()), sparse)
+        buses, lines = network_data.busdata(linedata.busdata), network_data.linedata(linedata.linedata)
+        network_data.check_ends(buses, lines)
+        return matrix_of(Branches.between(np.sort(linedata.bus), lines, **linedata._beyond_tables()), sparse)
     return matrix_of(Branches.from_table(network_data.linedata(linedata)), sparse)
 
 

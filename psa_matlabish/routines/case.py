@@ -54,7 +54,7 @@ class NetworkCase(Result):
             raise InputError(
                 "the case needs a shunt for each row of busdata, and a shift for each of linedata."
             )
-        shunt = self.shunt[np.argsort(self.busdata[:, 0])]
+        shunt = self.shunt[self.busdata[:, 0].argsort(kind="stable")]
         return {"shift": np.radians(self.shift), "shunt": shunt, "tap_scales_charging": True}
 
     def _blocks(self) -> Sequence[str]:

@@ -215,7 +215,7 @@ def _run(
             )
             if found.converged:
                 break
-        return operating_point.made_positive(trial, found)
+        return found
 
     def run(trial: Grid) -> FlowSolution:
         return _at_operating_point(trial, iterate, accuracy, may_keep_low=trial is grid)
@@ -239,6 +239,9 @@ def _at_operating_point(
     grid: Grid, iterate: Callable[[Grid], FlowSolution], accuracy: float, *, may_keep_low: bool
 ) -> FlowSolution:
     found = iterate(grid)
+    if found.converged and not operating_point.is_doubtful(grid, found):
+        return found
+    found = operating_point.made_positive(grid, found)  # a whole turn alone is no cause for doubt
     if not found.converged or not operating_point.is_doubtful(grid, found):
         return found
     held = np.where(grid.kind == PQ, grid.Vm, found.Vm)  # the nudge may have moved them
@@ -256,8 +259,8 @@ def _at_operating_point(
         result = replace(result, iterations=len(mismatches), mismatches=mismatches)
         advice = f"The result is the operating point instead, where it is at {result.Vm[worst]:.4g} pu."
     arguments.warn(
-        f"the iteration went to a low-voltage or unstable solution, with bus {grid.bus[worst]} at "
-        f"{found.Vm[worst]:.4g} pu and {np.degrees(found.delta[worst]):.4g}°. {advice}",
+        f"the iteration {'went' if sound else 'may have gone'} to a low-voltage or unstable solution, with bus "
+        f"{grid.bus[worst]} at {found.Vm[worst]:.4g} pu and {np.degrees(found.delta[worst]):.4g}°. {advice}",
         ConvergenceWarning,
     )
     return result
@@ -300,10 +303,10 @@ def _flow(
     lines: Floats,
     basemva: float,
 ) -> Flow:
-    order = np.argsort(buses[:, 0])
+    order = buses[:, 0].argsort(kind="stable")
     deltad = np.degrees(solution.delta)
     buses[order, 2], buses[order, 3] = solution.Vm, deltad
-    Pd, Qd, Pg, Qg, _, _, Qsh = buses[order, 4:].T
+    Pd, Qd, Pg, Qg, _, _, Qsh = buses.take(order, axis=0).T[4:]
     if grid.branches.shunt is not None:
         Qsh = Qsh + grid.branches.shunt.imag * solution.Vm**2 * basemva
     generation = (solution.S + grid.load) * basemva

@@ -59,8 +59,7 @@ def busdata(value: object) -> Floats:
     return buses
 
 
-def connected_grid(buses: Floats, lines: Floats, basemva: float, **more: Any) -> Grid:
-    """The grid of checked tables, once every line is known to join listed buses and reach a slack bus."""
+def check_ends(buses: Floats, lines: Floats) -> None:
     ends = lines[:, :2].astype(np.intp, order="F")
     listed = np.zeros(int(max(ends.max(), buses[:, 0].max())) + 1, dtype=bool)
     listed[buses[:, 0].astype(np.intp)] = True
@@ -69,6 +68,11 @@ def connected_grid(buses: Floats, lines: Floats, basemva: float, **more: Any) ->
         refuse_rows(
             "linedata", unknown[:, 0] | unknown[:, 1], f"there is no bus {ends[unknown][0]} in busdata."
         )
+
+
+def connected_grid(buses: Floats, lines: Floats, basemva: float, **more: Any) -> Grid:
+    """The grid of checked tables, once every line is known to join listed buses and reach a slack bus."""
+    check_ends(buses, lines)
     grid = Grid.from_tables(buses, lines, basemva, **more)
     stranded = grid.bus[~grid.branches.reached_from(np.flatnonzero(grid.kind == SLACK))]
     if stranded.size:

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import psa_matlabish as psa
 from psa_matlabish.core import load_flow, susceptance, sweeps
-from psa_matlabish.core.grid import PQ, PV, SLACK, Grid, sorting_order
+from psa_matlabish.core.entries import sorting_order
+from psa_matlabish.core.grid import PQ, PV, SLACK, Grid
 from psa_matlabish.core.operating_point import operating_point
 from tests.grids import meshed
 
@@ -53,21 +54,50 @@ def test_where_the_sweeps_fail_newton_takes_over():
     busdata = np.vstack([busdata, [401, PQ, 1, 0, 10, 3, 0, 0, 0, 0, 0]])
     linedata = np.vstack([linedata, [1, 401, 0.05, 0, 0, 1]])  # a resistor, which B' does not see
     with pytest.raises(np.linalg.LinAlgError):
-        sweeps.accelerated_path(Grid.from_tables(busdata, linedata), 4)
+        sweeps.swept_path(Grid.from_tables(busdata, linedata), 4)
     flow = psa.lfnewton(busdata, linedata, accuracy=1e-9)
     assert flow.converge
     assert (flow.V[400] * np.conj(flow.V[0] - flow.V[400]) / 0.05) == pytest.approx(0.1 + 0.03j)
 
 
-def test_sweeps_that_wander_do_not_end_on_another_solution():
-    """With series capacitors and a heavy load. Given 34 sweeps, they end 1.5 pu from the operating point."""
-    random = np.random.default_rng(128)
-    busdata, linedata = meshed(int(random.integers(301, 1200)), 128)
+def stressed(seed):
+    """Heavily loaded, with series capacitors."""
+    random = np.random.default_rng(seed)
+    busdata, linedata = meshed(int(random.integers(301, 400)), seed)
     busdata[:, 4:7] *= random.uniform(1, 7)
     linedata[:, 2] *= random.uniform(0.2, 1.5)
-    linedata[random.random(len(linedata)) < random.choice([0, 0.01]), 3] *= -0.3
-    sound = operating_point(Grid.from_tables(busdata, linedata))
-    assert_allclose(psa.lfnewton(busdata, linedata, accuracy=1e-8).V, sound.V, atol=1e-6)
+    is_capacitor = random.random(len(linedata)) < random.choice([0, 0.01, 0.01, 0.03, 0.05])
+    linedata[is_capacitor, 3] *= -random.uniform(0.2, 0.7)
+    busdata[busdata[:, 1] == PV, 6] *= random.uniform(1, 1.03)
+    return busdata, linedata
+
+
+@pytest.mark.parametrize("seed", [12577, 10157, 11597])
+def test_sweeps_that_settle_on_another_solution_give_none(seed, monkeypatch):
+    monkeypatch.setattr(sweeps, "MOST_SWEEPS", 40)
+    grid = Grid.from_tables(*stressed(seed))
+    assert not sweeps.swept_path(grid, 4)
+    monkeypatch.setattr(sweeps, "_distances", lambda *_: np.zeros(1))
+    assert abs(sweeps.swept_path(grid, 4)[-1].Vm - operating_point(grid).Vm).max() > 0.1
+
+
+@pytest.mark.parametrize("seed", [11997, 12059, 12087])
+def test_newtons_steps_that_wander_to_a_likely_looking_solution_are_corrected(seed):
+    grid = Grid.from_tables(*stressed(seed))
+    own, sound = load_flow.converge(grid, load_flow.newton(grid), 1e-8, 10), operating_point(grid)
+    assert own.converged and own.Vm.min() > 0.6 and abs(own.V - sound.V).max() > 0.2
+    with pytest.warns(psa.ConvergenceWarning, match="the operating point instead"):
+        flow = psa.lfnewton(*stressed(seed), accuracy=1e-8)
+    assert_allclose(flow.V, sound.V, atol=1e-6)
+
+
+def test_a_feeder_is_swept_through_phase_shifters_from_two_slack_buses():
+    busdata, linedata = feeder(400, 1)
+    busdata[[0, 300], 1:4] = [[SLACK, 1.02, 179.9], [SLACK, 1.01, 180.1]]
+    busdata[busdata[:, 1] == PQ, 3] = 180
+    grid = Grid.from_tables(busdata, linedata, shift=np.where(np.arange(399) % 50, 0, 0.01))
+    own, swept = load_flow.converge(grid, load_flow.newton(grid), 1e-11, 10), sweeps.swept_path(grid, 4)[-1]
+    assert_allclose([swept.Vm, swept.delta], [own.Vm, own.delta], rtol=0, atol=5e-8)
 
 
 @pytest.mark.parametrize("nbus", [30, 400])
