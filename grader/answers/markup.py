@@ -104,6 +104,7 @@ _NEEDS_NO_CLEANING = re.compile(
 _RULE = re.compile(r"[-=_*~`+|:. \t]{3,}|```\w*")
 _ARROW = re.compile(r"-{1,4}>|={1,3}>")
 _FROM_BUS_TO_BUS = re.compile(r"(?<![\d.=])(?<!= )(\d) {0,2}→ {0,2}(\d)(?!\w|[.,]\d)")
+_SLASH_AFTER_A_STAGE = re.compile(r"\b(before|during|after|fault(?:ed)?) / (?=\d)")
 _LEADER = re.compile(r" ?(?:\.{4,}|(?: \.){3,}|_{3,}) ?(?=[-+\dj\[a-zA-Z])")
 _BARRED_ROW = re.compile(r"(?<![^\s=:*j])\|([-+\d\s.,ij]{5,})\|$")
 _CELL_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
@@ -173,6 +174,8 @@ def _plain_line(text: str, source: SheetLine) -> PlainLine:
     if "<" in text or "~~" in text:
         text = _HTML_TAG.sub("", text).replace("<sup>", "^(").replace("</sup>", ")")
     text = _LEADER.sub(": ", _ARROW.sub("→", text.replace("`", "")).replace("~=", "="))
+    if " / " in text:
+        text = _SLASH_AFTER_A_STAGE.sub(r"\1, ", text)
     if "→" in text:
         text = _FROM_BUS_TO_BUS.sub(r"\1-\2", text)
     if "|" in text:

@@ -20,7 +20,8 @@ _MOST_ROWS_OF_CELLS = 60
 """In a longer table, only the first and last rows can hold an answer by themselves."""
 
 _UNIT_IN_NAME = re.compile(
-    rf"(.+?) ?(?:[(\[](?:in )?({UNIT})[)\]]|(?: in |, ?(?! ?per )| / ?)({UNIT})|_(deg|rad|ms|MW|kV|kA))"
+    rf"(.+?) ?(?:[(\[](?:in )?({UNIT})[)\]]|(?: in |, ?(?! ?per )| / ?)({UNIT})"
+    r"|_(deg|rad|ms|MW|kV|kA|MVA|kVA|kW|Hz|ohm|pu|pct|percent|amps))"
 )
 _SHOWN = re.compile(r"(?:disp|display|print)\((.+)\);?")
 _CALL_AND_OUTPUT = re.compile(r".*[\w)\]]\n-")

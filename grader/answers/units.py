@@ -31,7 +31,7 @@ _UNITS = {
     "Hz": _KnownUnit(2 * math.pi, {"angle": 1, "s": -1}, "", r"hz|hertz"),
     "rpm": _KnownUnit(math.pi / 30, {"angle": 1, "s": -1}, "", r"rpm"),
     "pu": _KnownUnit(1, {}, "", r"p\. ?u\.?|p ?u|per[ -]unit"),
-    "%": _KnownUnit(0.01, {}, "", r"%|per ?cent"),
+    "%": _KnownUnit(0.01, {}, "", r"%|per ?cent|pct"),
     "Wh": _KnownUnit(3600, {**_POWER, "s": 1}, "", r"whr?"),
     "J": _KnownUnit(1, {**_POWER, "s": 1}, r"(?<=[kMG])J", r"joules?"),
     "W": _KnownUnit(1, _POWER, "W", r"watts?|vars?|va"),

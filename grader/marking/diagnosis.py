@@ -21,6 +21,8 @@ _RIVAL_BANDS = 0.1
 _ROUNDING, _ROUNDING_BANDS = 1e-3, 0.15
 """How far working to four figures strays: as a share of the value, or of a band that was widened for it."""
 _MOST_MISTAKES_NAMED = 2
+_TELLING_ENTRIES = 4
+"""Different ones, in a list or matrix."""
 _COPIED_NUMBER = 5e-4
 """Relative: half a unit in the fourth figure, which is as far as sources print."""
 _COPIED_ARRAY = 2e-3
@@ -138,7 +140,9 @@ def _usual_mistake(
         if (found := _explains(steps, value, step, part, right_answers))
     ]
     if not fits:
-        return None
+        # So many figures are no accident. A right answer that it would spoil was then found some other way.
+        is_telling = right_answers and len(np.unique(np.abs(value))) >= _TELLING_ENTRIES
+        return _usual_mistake(value, step, part, variant, []) if is_telling else None
     fits.sort(key=lambda fit: fit[0])
     fits = [fit for fit in fits if fit[0] <= fits[0][0] + _RIVAL_BANDS][:_MOST_MISTAKES_NAMED]
     named = [usual for _, usual, _ in fits]

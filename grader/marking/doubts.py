@@ -97,12 +97,13 @@ class Doubts:
 
     def _right_figures(self, part: Part, offer: Offer | None, mistake: str) -> SheetLine | None:
         is_named = offer is not None and bool(offer.values) and offer.name >= PLAINLY and not offer.aspect
+        is_diagnosed = bool(mistake) and mistake not in RIGHT_FIGURES
         figures = self._figures
         if offer and isinstance(offer.error, Refused) and offer.name >= BY_SYMBOL:
             # A hedge or a wrong unit is not saved by its own figures, but the answer may stand elsewhere.
             refused = offer.quantity.source
             figures = FigureSearch([row for row in self._work.searched if row.source != refused])
-        elif offer and is_named and mistake and mistake not in RIGHT_FIGURES:
+        elif offer and is_named and is_diagnosed:
             # The mistake is shown to the figures written, so only a correction below could save it.
             above = {id(row) for row in self._work.rows[: offer.quantity.row]}
             figures = FigureSearch([row for row in self._work.searched if id(row) not in above])
@@ -124,7 +125,9 @@ class Doubts:
                 np.iscomplexobj(key) or self._variant.parts[name].unit == part.unit
             )
             may_hold_it = may_hold_it or key.ndim > targets[0].ndim
-            is_shared = not is_named and name != part.name and self._is_worked and may_hold_it
+            is_shared = (
+                not (is_named or is_diagnosed) and name != part.name and self._is_worked and may_hold_it
+            )
             if (
                 each.offer.values
                 and not is_shared
@@ -156,7 +159,7 @@ class Doubts:
     def _doubt_the_reading(
         self, part: Part, offer: Offer, result: PartResult, results: Mapping[str, PartResult]
     ) -> None:
-        quantity, value = offer.quantity, offer.values[0]
+        quantity = offer.quantity
         is_clear = (
             offer.name >= PLAINLY
             and (quantity.is_alone or "\t" not in quantity.source.text)
@@ -173,12 +176,10 @@ class Doubts:
             result.hold(
                 f"A person will read {quoted_line(quantity.source)}: a symbol in it could not be read."
             )
-        elif value.ndim and offer.name < BY_NAME and not result.mistake and result.score < part.weight / 2:
-            # A table that is wrong throughout, and from which nothing follows, may have been put together wrongly.
-            if all(each.verdict != "follow_through" for each in results.values()):
-                result.hold(
-                    f"A person will read {quoted_line(quantity.source)}: it may not have been read as you meant."
-                )
+        elif _may_be_misassembled(offer, result, results):
+            result.hold(
+                f"A person will read {quoted_line(quantity.source)}: it may not have been read as you meant."
+            )
         elif self._is_worked and not result.mistake and self._may_be_one_slip(part, results):
             result.hold(
                 f"A person will read {quoted_line(quantity.source)}: it may follow from your earlier slip.",
@@ -195,3 +196,10 @@ class Doubts:
             and (name in self._found or self._finder.has_leftovers(self._variant.parts[name]))
             for name in lost[: lost.index(part.name)]
         )
+
+
+def _may_be_misassembled(offer: Offer, result: PartResult, results: Mapping[str, PartResult]) -> bool:
+    """A table that is wrong throughout, and from which nothing follows."""
+    is_lost = not result.mistake and result.score < result.max_score / 2
+    leads_nowhere = all(each.verdict != "follow_through" for each in results.values())
+    return bool(offer.values[0].ndim) and offer.name < BY_NAME and is_lost and leads_nowhere

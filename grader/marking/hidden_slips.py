@@ -1,6 +1,6 @@
 """One slip behind several wrong answers: a given that was misread, or a step that was not asked for."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from psa_matlabish.errors import PsaError
 
 _MOST_SUSPECTS = 48
 _MOST_FOLLOWED_UP = 6
+_MOST_ROWS_TRIED = 12
 _FURTHEST = 12
 """A misreading may move a decimal point, but no further. A solver could also take very long on a wild number."""
 _NUDGE, _MOST_NUDGES = 1.02, 100
@@ -53,6 +54,12 @@ def find_hidden_slip(
     if len(wrong) < 2 or not all(_is_comparable(values[name], key[name]) for name in wrong[:2]):
         return None
     first = wrong[0]
+
+    def is_borne_out(run: Key) -> bool:
+        fits = [name for name in values if passes(values[name], run[name], parts[name])]
+        close = [name for name in wrong if name in fits and agrees(values[name], run[name], 0.0, 1.5 * DRIFT)]
+        return first in close and len(close) > 1 and {*values} - {*wrong} <= {*fits}
+
     leads = []
     for suspect in islice(_suspects(variant, parts, first), _MOST_SUSPECTS):
         run = _tried(suspect, _NUDGE * suspect.right, values)
@@ -76,16 +83,23 @@ def find_hidden_slip(
     ]:
         number = _fitted(suspect, nudge_count, first, key[first], values)
         for written in _as_written(number, suspect, figures):
-            run = _tried(suspect, written, values)
-            fits = [name for name in values if run and passes(values[name], run[name], parts[name])]
-            close = [
-                name
-                for name in wrong
-                if run and name in fits and agrees(values[name], run[name], 0.0, 1.5 * DRIFT)
-            ]
-            if run and first in close and len(close) > 1 and {*values} - {*wrong} <= {*fits}:
+            if (run := _tried(suspect, written, values)) and is_borne_out(run):
                 return HiddenSlip(run, *_told(suspect, written))
+    for solve, mistake, advice in islice(_misread_tables(variant), _MOST_ROWS_TRIED):
+        if (run := _solved(solve, values)) and is_borne_out(run):
+            return HiddenSlip(run, mistake, advice)
     return None
+
+
+def _misread_tables(variant: Variant) -> Iterator[tuple[Callable[[], Key], str, str]]:
+    def without(name: str, rows: Sequence[Any], at: int) -> Key:
+        return variant.given.changed(**{name: [*rows[:at], *rows[at + 1 :]]}).solved()
+
+    for name, rows in variant.given.model_dump().items():
+        is_a_table = isinstance(rows, list | tuple) and len(rows) > 1 and isinstance(rows[0], list | tuple)
+        for at in range(len(rows)) if is_a_table else ():
+            advice = "Your answers follow from leaving out one row of a table that is given."
+            yield partial(without, name, rows, at), "row left out", advice
 
 
 def _is_comparable(value: NDArray[Any], key: NDArray[Any]) -> bool:
@@ -145,10 +159,14 @@ def _told(suspect: _Suspect, written: float) -> tuple[str, str]:
 def _tried(suspect: _Suspect, number: float, needed: Mapping[str, Any]) -> Key | None:
     if abs(number / suspect.right) > _FURTHEST or 0 < abs(number / suspect.right) < 1 / _FURTHEST:
         return None
+    return _solved(partial(suspect.solve, number), needed)
+
+
+def _solved(solve: Callable[[], Key], needed: Mapping[str, Any]) -> Key | None:
     try:
         with np.errstate(all="ignore"):
-            run = suspect.solve(number)
-    except (*UNSOLVABLE, PsaError):
+            run = solve()
+    except (*UNSOLVABLE, LookupError, PsaError):
         return None
     fits = all(
         n in run and np.shape(run[n]) == v.shape and np.isfinite(run[n]).all() for n, v in needed.items()

@@ -12,6 +12,7 @@ from grader.answers.quantities import Role, SheetQuantity
 from grader.answers.terms import terms_of
 from grader.answers.units import is_another_power
 from grader.marking.follow_through import Reworking
+from grader.marking.matching import passes
 from grader.marking.offers import WRONG_SORT, Offer
 from grader.marking.relations import (
     BETWEEN_LINES,
@@ -95,8 +96,26 @@ def doubt_exchanged(weighing: Weighing, placed: Sequence[str]) -> None:
             and is_called_so
             and not weighing.right_hits(weighing.parts[first], [two.offer])
         ):
+            if _is_exchanged_by_a_mistake(weighing, first, second):
+                weighing.take(weighing.parts[first], two.offer)
+                weighing.take(weighing.parts[second], one.offer)
+                continue
             for each, other in ((one, two), (two, one)):
                 each.doubt, each.doubted = "two answers may have been exchanged", other.offer
+
+
+def _is_exchanged_by_a_mistake(weighing: Weighing, first: str, second: str) -> bool:
+    """A usual mistake exchanges the two, and gives a third answer that is wrong."""
+    offers = {name: found.offer for name, found in weighing.found.items() if found.offer.values}
+    offers |= {first: offers[second], second: offers[first]}
+    wrong = [name for name in offers if not weighing.right_hits(weighing.parts[name], [offers[name]])]
+    return len(wrong) > 2 and any(
+        all(
+            name in steps and passes(offers[name].values[0], steps[name], weighing.parts[name])
+            for name in wrong
+        )
+        for _, steps in weighing.variant.mistaken
+    )
 
 
 class _Challenge:

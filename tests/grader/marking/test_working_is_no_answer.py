@@ -28,6 +28,12 @@ SHORT_START = "I = 262.4 A\nVs = 36.29 kV\nRegulation = 9.957 %\nLoss = 661.2 kW
         (SHORT, "Vs", "Vs = 36.29 kV\nCheck by the approximate formula: Vs = 35.1 kV"),
         (SHORT, "Vs", "Sending voltage (j7)\nVs = 36.29 kV\n>> x = 3; x + 4.5\nans = 7.5000"),
         (SHORT, "Vs", "Vs = 36 286 V"),
+        (SHORT, "VR", ">> Vr = 33/sqrt(3);\n>> reg_pct = 100*(Vs - 33)/33\nreg_pct =\n    9.9570"),
+        (
+            "point-by-point-cleared-6-25-cycles",
+            "Pmax_postfault",
+            "Pmax: 2.444 before / 0.880 during / 2.000 after",
+        ),
         (SHORT, "Ploss", "That wastes 661.2 kW, or 220.4 kW per phase."),
         (SHORT, "Ploss", "The line wastes 661\u202f160 W"),
         ("transformer-tests", "eta", "At 75 % load it gives 30 kW, and its efficiency is 98.24 %."),

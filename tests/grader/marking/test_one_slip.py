@@ -1,0 +1,50 @@
+"""One slip behind several wrong answers costs one part. The sheets are samples, on the textbook's numbers."""
+
+from problems import bank, show
+from tests.marking import marked
+
+COMPONENTS = "symmetrical-components"
+YBUS = "ybus-with-taps"
+SIX_BUS = "six-bus-three-machine-textbook-data"
+
+
+def verdicts(text, problem):
+    return {name: part.verdict for name, part in marked(text, problem)[problem].items()}
+
+
+def lost(text, problem):
+    return {
+        name: each
+        for name, each in verdicts(text, problem).items()
+        if each not in ("correct", "follow_through")
+    }
+
+
+def test_a_row_left_out_of_a_table_is_charged_once():
+    y12, y13, y23 = 1 / (0.08 + 0.4j), 1 / (0.06 + 0.3j), 1 / (0.1 + 0.4j)
+    text = f"Y11 = {show(y12 + y13 + 0.09j)}\nY12 = {show(-y12)}\nY22 = {show(y12 + y23 + 0.1j)}\nY44 = -j4"
+    found = marked(text, YBUS)[YBUS]
+    assert found["Y11"].mistake == "row left out"
+    assert [found[name].verdict for name in ("Y12", "Y22", "Y44")] == ["follow_through"] * 2 + ["correct"]
+
+
+def test_a_usual_mistake_that_exchanges_two_answers_is_charged_once():
+    text = """Zero sequence: 16.06 + j23.01 A
+    Positive sequence: 7.457 + j14.09 A
+    Negative sequence: 94.66 - j16.26 A
+    In phase b the negative sequence is -33.25 + j90.11 A
+    The neutral carries 84.18 A
+    Unbalance = 602.5 %"""
+    assert lost(text, COMPONENTS) == {"I1": "wrong"}
+
+
+def test_a_matrix_names_its_mistake_though_a_later_answer_was_found_another_way():
+    variant = bank()[SIX_BUS].textbook
+    slipped = next(steps for usual, steps in variant.mistaken if usual.name == "load admittance not conjugated")
+    names = ("Y_reduced_prefault", "Y_reduced_fault", "Y_reduced_postfault")
+    text = "\n".join(
+        [f"Pm = {show(variant.key['Pm'])}", *(f"{name} = {show(slipped[name])}" for name in names)]
+    )
+    found = marked(text, SIX_BUS)[SIX_BUS]
+    assert found[names[0]].mistake == "load admittance not conjugated"
+    assert [found[name].verdict for name in ("Pm", *names[1:])] == ["correct"] + ["follow_through"] * 2
