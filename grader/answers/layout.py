@@ -196,7 +196,7 @@ def _is_next_row(above: str, row: str) -> bool:
 
 
 def _spanning(lines: Sequence[PlainLine]) -> SheetLine:
-    texts = {line.source.place: line.source.text for line in lines}
+    texts = {line.source: line.source.text for line in lines}
     return lines[0].source._replace(text="\n".join(texts.values()))
 
 

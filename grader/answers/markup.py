@@ -88,7 +88,7 @@ _MOST_MACROS = 40
 _PROMPT = re.compile(r"K?>>>?|octave:\d+>|In ?\[\d+\]:|-->(?= \w+ ?=)")
 _OUTPUT = re.compile(r"^Out ?\[\d+\]:")
 _COMMENT = re.compile(
-    r"(?<![\d(])(?<!\d )(?<!in )%(?!(?<=[\t ]%)(?:\t| +\|)|(?<=\t%)$)"
+    r"(?<![\d(])(?<!\d )(?<!in )%(?!age\b|(?<=[\t ]%)(?:\t| +\|)|(?<=\t%)$)"
     r"|(?<!\S)#(?!\t| \|)|(?<!\S)//(?! ?j?\d)"
 )
 # Straight after a number, % starts a comment only in a line of code. In `at 40 % load` it is a unit.

@@ -518,5 +518,5 @@ def _lines_between(lines: Sequence[PlainLine], start: int, end: int) -> Sequence
 def _quoted(lines: Sequence[PlainLine]) -> SheetLine:
     if len(lines) == 1:
         return lines[0].source
-    texts = {line.source.place: line.source.text.strip() for line in lines[:40]}
+    texts = {line.source: line.source.text.strip() for line in lines[:40]}
     return lines[0].source._replace(text="\n".join(texts.values()))

@@ -60,6 +60,7 @@ _SYNONYMS = _table(
         "fault": "fault f",
         "reactive": "reactive",
         "real": "real active",
+        **{"positive": "positive pos", "negative": "negative neg", "zero": "zero"},
         "thevenin": "thevenin th",
         "scheduled": "scheduled sch spec specified",
         "synchronizing": "synchronizing synchronising sync",
@@ -70,7 +71,9 @@ _TWO_IDEAS = {
     **dict.fromkeys(("resistance", "R"), ("impedance", "resistance")),
     "conductance": ("admittance", "conductance"),
 }
-_ENDINGS = "max min cr crit cc c cl pre post pf bf df af f fault final bus th g o m n d s e a b red mag sch"
+_ENDINGS = (
+    "max min cr crit cc c cl pre post pf bf df af f fault final bus th g o m n d s e a b red mag sch pos neg zero"
+)
 _SYMBOL = re.compile(rf"(delta|del|omega|[{''.join(_LETTERS)}])({'|'.join(_ENDINGS.split())})")
 _STOP_WORDS = frozenset(
     "so hence thus therefore then now and the of is are was be we i get got have has answer ans required value "  # noqa: SIM905

@@ -25,7 +25,7 @@ _STABILITY = {
 }
 _NEGATION = re.compile(
     r"\b(?:not|no|non|never|neither|nor|cannot|without|un|unable|unlikely|hardly|far from|(?:fail|cease)\w* to)\b"
-    r"(?:[ -]+\w+){0,3}[ -]+$|\bnone\b"
+    r"(?:[ -]+\w+){0,3}[ -]+$|\bnone\b|\bneither\b(?! (?:un)?stable)"
 )
 _TWO_DENIALS = re.compile(r"\b(?:not|never|no) (?:\w+ )?(?:fail|cease|unable|unlikely|far from)")
 _CLAUSE_END = re.compile(
@@ -131,9 +131,10 @@ def said_in(text: str, form: Form) -> Iterator[Said]:
         elif is_negated:
             meaning = not meaning
         is_plain = not re.search(
-            r"\b(?:not|no|never|nor|than)\b", _NEGATION.sub("", before) + _A_REASON.sub("", after)
+            r"\b(?:not|no|never|nor)\b", _NEGATION.sub("", before) + _A_REASON.sub("", after)
         )
-        is_plain = is_plain and not _TWO_DENIALS.search(before)
+        is_compared = re.search(r"\bthan(?: \w+)? $", before) or re.match(r"(?: \w+)? than\b", after)
+        is_plain = is_plain and not (is_compared or _TWO_DENIALS.search(before))
         # In `Stable: 0.3 s, 0.4 s.` and `stable at 0.3 s and at 0.4 s`, the cases run on past the clause.
         following = found[index + 1].start() if index + 1 < len(found) else len(text)
         contrary = _CONTRARY.search(text, end - 1, following)

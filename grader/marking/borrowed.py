@@ -36,7 +36,8 @@ def hold_borrowed_follow_through(
 def _is_the_textbooks(marked: MarkedProblem, setting: SetProblem) -> bool:
     """A student's numbers lie near the textbook's, so some of its answers follow from others for them too."""
     textbook = setting.problem.textbook
-    off = [part.part for part in marked.parts if part.verdict != "correct" and part.part in marked.values]
+    numbers = {name for name, value in marked.values.items() if value.dtype != bool}
+    off = [part.part for part in marked.parts if part.verdict != "correct" and part.part in numbers]
     copied = [name for name in off if agrees(marked.values[name], textbook.key.get(name, ()), 0.0)]
     return len(copied) > max(1, len(off) / 2)
 

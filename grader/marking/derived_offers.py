@@ -186,8 +186,8 @@ class DerivedOffers(Offers):
                     stem = (
                         f"{label.names[0].partition(':')[2].strip()} {stem}".strip()
                     )  # a column for each matrix
-                # `start δ` and `next δ` are one series.
-                for family in dict.fromkeys((stem, stem.rpartition(" ")[2], "")):
+                # `start δ` and `next δ` are one series, and so are ΔP and ΔQ.
+                for family in dict.fromkeys((stem, stem.rpartition(" ")[2], "Δ" * stem.startswith("Δ"), "")):
                     members = families[family, aspect]
                     if (
                         members

@@ -26,7 +26,10 @@ from problems.model.parts import Part
 from problems.model.problem import Variant
 
 _MOST_DOUBTED = 3
-"""Wrong answers in one worked problem. So few may all be one slip, by a route that we do not know; more are not."""
+"""Wrong answers in one worked problem. So few may all be one slip, by a route that we do not know. So may more, where
+two other answers show that the student can do the problem."""
+_MOST_WORDS_OF_A_VERDICT = 5
+"""In so few, as in `so the machine is unstable`, there is nothing to misread."""
 _A_SENTENCE = re.compile(r"(?:\b[A-Za-z]{2,}[ ,]+){3}[A-Za-z]{2}")
 
 
@@ -54,9 +57,8 @@ class Doubts:
 
     def look_again(self, part: Part, result: PartResult, results: Mapping[str, PartResult]) -> None:
         offer = self._found[part.name].offer if part.name in self._found else None
-        key = np.asarray(self._variant.key[part.name])
-        if key.dtype == bool or part.choices:
-            self._look_for_words(part, result, offer)
+        if self._is_a_word(part.name):
+            self._look_for_words(part, result, offer, results)
         elif line := self._right_figures(part, offer, result.mistake):
             if not offer or not offer.values:
                 point_to(line, result)
@@ -72,14 +74,26 @@ class Doubts:
                 "No answer was found, but it may follow from an earlier slip. A person will look for it."
             )
 
+    def _is_a_word(self, name: str) -> bool:
+        return self._variant.parts[name].word_for(self._variant.key[name]) is not None
+
     def _may_follow_unfound(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """An unfound answer that is wrong in itself earns nothing either way."""
         before = takewhile(lambda name: name != part.name, self._variant.key)
         follows_a_loss = any(name in results and results[name].verdict not in EARNED for name in before)
         return follows_a_loss and self._finder.has_leftovers(part)
 
-    def _look_for_words(self, part: Part, result: PartResult, offer: Offer | None) -> None:
+    def _look_for_words(
+        self, part: Part, result: PartResult, offer: Offer | None, results: Mapping[str, PartResult]
+    ) -> None:
         if offer:
+            numbers = [each for name, each in results.items() if not self._is_a_word(name)]
+            is_at_odds = numbers and all(each.verdict == "correct" for each in numbers)
+            if is_at_odds and len(offer.quantity.text.split()) > _MOST_WORDS_OF_A_VERDICT and offer.values:
+                # Whoever has every number right seldom draws the wrong conclusion.
+                result.hold(
+                    f"A person will read {quoted_line(offer.quantity.source)}: it may not have been read as you meant."
+                )
             return
         rows = [
             row
@@ -189,7 +203,7 @@ class Doubts:
     def _may_be_one_slip(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """With an earlier answer that is wrong, or that may stand on the sheet unfound."""
         lost = [name for name in self._variant.key if name in results and results[name].verdict not in EARNED]
-        if len(lost) > _MOST_DOUBTED:
+        if len(lost) > _MOST_DOUBTED and len(self._judge.exact) < 2:
             return False
         return bool(self._judge.followed_values.get(part.name)) or any(
             not results[name].mistake

@@ -65,7 +65,11 @@ def mark_work(setting: SetProblem, variant: Variant, work: StudentWork) -> Marke
     found, judge, results = judged(None)
     if sum(result.verdict in ("wrong", "partial") for result in results.values()) > 1:
         by_name = {part.name: part for part in parts}
-        if slip := find_hidden_slip(variant, by_name, judge.values, figures):
+        # A wrong list that was put together from single numbers may not be the student's list.
+        assembled = {name for name, each in found.items() if each.offer.aspect == "list"}
+        doubtful = {name for name in assembled if results[name].verdict != "correct"}
+        values = {name: value for name, value in judge.values.items() if name not in doubtful}
+        if slip := find_hidden_slip(variant, by_name, values, figures):
             found, judge, results = judged(slip)
     doubts = Doubts(variant, work, found, judge, finder, figures)
     for part in parts:
@@ -122,7 +126,7 @@ def _record(part: Part, found: Found, result: PartResult) -> None:
             else ""
         )
         result.hold(f"A person will read {quoted_line(source)}{other}: {found.doubt}.")
-    elif isinstance(offer.error, Ambiguous) or (offer.doubt and result.verdict != "correct"):
+    elif isinstance(offer.error, Ambiguous) or (offer.doubt and result.verdict not in EARNED):
         result.hold(f"A person will read {quoted_line(source)}: {offer.error or offer.doubt}.")
     elif offer.error:
         result.decide("unreadable", 0, f"{quoted_line(source)} could not be read: {offer.error}.")

@@ -33,6 +33,8 @@ SOMEONE_ELSES = re.compile(
     re.IGNORECASE,
 )
 _PER_PHASE = re.compile(r"(?:per |/ ?)ph(?:ase)?\b|\bL-?N\b")
+_EACH = re.compile(r"\b(?:(?:(?:for|in|on|from) )?each|apiece|per(?! unit| cent))\b")
+_MOST_SHARES = 6
 BETWEEN_LINES = re.compile(r"line[- ](?:to|volt)")
 _LINE_OR_PHASE = re.compile(r"\b(?:phase|lines?|L-?[LN])\b", re.IGNORECASE)
 
@@ -64,6 +66,13 @@ def is_alike_in_size(offer: Offer, other: Offer) -> bool:
 
 def is_per_phase(offer: Offer) -> bool:
     return bool(_PER_PHASE.search(f"{offer.quantity.text} {offer.quantity.label.after}"))
+
+
+def is_a_share_of(part: Part, offer: Offer, other: Offer) -> bool:
+    """`703 kvar, which is 234.3 kvar per capacitor`, where the whole was asked for."""
+    is_called_so = _EACH.match(other.quantity.label.after) and not _EACH.search(part.ask)
+    whole, share = (np.abs(each.values[0]) for each in (offer, other))
+    return bool(is_called_so) and any(agrees(count * share, whole, 0.0) for count in range(2, _MOST_SHARES + 1))
 
 
 def is_line_and_phase(part: Part, offer: Offer, other: Offer) -> bool:

@@ -20,6 +20,7 @@ from grader.marking.relations import (
     SOMEWHAT,
     SUMS_UP,
     is_a_remark,
+    is_a_share_of,
     is_alike_in_size,
     is_in_another_column,
     is_line_and_phase,
@@ -54,7 +55,7 @@ _CORRECTS = re.compile(
 )
 _IN_PASSING = re.compile(r"\b(?:at|for|with|after|from|to|than|of|by)(?: \w{1,2})?$", re.IGNORECASE)
 _CONCLUDES = re.compile(
-    r"\b(?:answer|final result|should (?:be|have been)(?! [a-z])|actually|make that"
+    r"\b(?:(?<!same )answer(?! (?:is the same|agrees|stands|checks))|final result|should (?:be|have been)(?! [a-z])|actually|make that"
     r"|(?:it|this|that|which)(?: \w+){0,2} becomes"
     r"|correct(?:ed|ing) (?:it|this|that|to|value))\b|^\W*(?:(?:my|the|so|final) )*ans\W*$",
     re.IGNORECASE,
@@ -180,7 +181,7 @@ class _Challenge:
             and other.name > offer.name
             and not self._weighing.known.is_given(abs(other.values[0]).max())
         )
-        if self._is_only_implied and is_later:
+        if self._is_only_implied and (is_later or one.role is Role.CELL):
             return other.name + other.dress + self._weighing.order(self._part, other) >= POSSIBLE
         return is_slight and other.name >= SOMEWHAT and other.dress >= 0
 
@@ -205,7 +206,7 @@ class _Challenge:
     def _differs(self, other: Offer) -> bool:
         if is_per_phase(other) and BETWEEN_LINES.search(self._part.ask):
             return not is_line_and_phase(self._part, self._offer, other) and self._is_unlike(other)
-        return self._is_unlike(other)
+        return self._is_unlike(other) and not is_a_share_of(self._part, self._offer, other)
 
     def _is_unlike(self, other: Offer) -> bool:
         value = self._offer.values[0]

@@ -137,7 +137,8 @@ class WrongValues:
         lead = max(offer.name - best_other_fit(part, offer), 0.0)
         if follows and weighing.is_put_forward(part, offer):
             return _Ranked(SURE + weighing.standing(part, offer), offer, follows=True)
-        is_told = offer.name >= PLAINLY or (follows and by_following + lead >= SURE)
+        is_foreseen = follows or bool(near and near.passes and near.evidence >= SURE)
+        is_told = offer.name >= (LIKELY if is_foreseen else PLAINLY) or (follows and by_following + lead >= SURE)
         if (is_explained or offer.quantity.role is Role.COMPUTED) and not is_told:
             return None
         evidence = max(by_following, near.evidence / 2 if near else 0.0, _nearness(offer, key))
