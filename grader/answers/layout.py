@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from grader.answers.literals import LITERAL, literals_in, read_array, without_bare_points
 from grader.answers.markup import PlainLine
+from grader.answers.units import is_unit
 from grader.model.entries import SheetLine
 
 LIST_MARK = re.compile(
@@ -351,6 +352,8 @@ def _goes_on(passage: TextPassage, line: PlainLine) -> bool:
         return not passage.lines[-1].is_title
     if LIST_MARK.match(text) and not is_literal(text):
         return False
+    if len(last) > _FULL_LINE and last[-1].isdigit() and is_unit(text.rstrip(".")) and not line.after_gap:
+        return True
     if _OWES_MORE.search(last[-10:]):
         return bool(_STARTS_A_VALUE.match(text)) or (last[-1] in "+*/" and not line.after_gap)
     is_value = is_literal(text.rstrip(".")) or (

@@ -50,7 +50,11 @@ _ENVIRONMENT = re.compile(
 _INNERMOST = re.compile(r"(\\[A-Za-z]+\*? ?|[_^])?\{([^{}]*)\}")
 _TWO_ARGUMENTS = re.compile(rf"\\(?:[dt]?(frac)|SI|qty|complexqty) ?{_GROUP} ?{_GROUP}")
 _DOLLARS = re.compile(r"(?<!\\)\$(?! ?/| per )")
-_MONEY = re.compile(r"(\$|₹|€|£|\bRs\.?) ?(\d[\d,]*(?:\.\d+)?) ?(?=(?:/ ?|per )(?:h|hr|hour|[kM]Whr?)\b)")
+_MONEY = re.compile(
+    r"(\\?\$|₹|€|£|\bRs\.?) ?(\d+(?:(?:,\d{2,3})*,\d{3})?(?:\.\d+)?)(?![\d,]?\d)"
+    r"(?: ?(?:/ ?|per |an? )(h|hr|hour|[kM]Whr?|day|year|yr|annum)\b)?"
+)
+_NO_PRICE = re.compile(r"(?<!\\)\$(?! ?/| per |\d)")
 _MOST_NESTING = 12
 
 # A power, as in 10**-4, or a product has a number before it; emphasis has none.
@@ -106,7 +110,7 @@ _ARROW = re.compile(r"-{1,4}>|={1,3}>")
 _FROM_BUS_TO_BUS = re.compile(r"(?<![\d.=])(?<!= )(\d) {0,2}→ {0,2}(\d)(?!\w|[.,]\d)")
 _SLASH_AFTER_A_STAGE = re.compile(r"\b(before|during|after|fault(?:ed)?) / (?=\d)")
 _LEADER = re.compile(r" ?(?:\.{4,}|(?: \.){3,}|_{3,}) ?(?=[-+\dj\[a-zA-Z])")
-_BARRED_ROW = re.compile(r"(?<![^\s=:*j])\|([-+\d\s.,ij]{5,})\|$")
+_BARRED_ROW = re.compile(r"(?<![^\s=:*j])\|([-+\d\s.,ij]{5,})\|(?: *p\.?u\.?)?$")
 _CELL_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
 _DICT_KEY = re.compile(r"""(?:(?<=\{)|(?<=, )|(?<=^ ))['"]([^'"=]{1,60})['"]: """)
 _WRAPPER = re.compile(r"(?:np\.|numpy\.)?(?:float64|complex128|float32)\(([^()]*)\)|, *dtype ?= ?[\w.]+")
@@ -127,10 +131,10 @@ def plain_lines(lines: Sequence[SheetLine]) -> Iterator[PlainLine]:
     for source in lines:
         # Cut to what is still too long to be read, and quicker to say so.
         raw = source.text[: MOST_CHARACTERS + 100]
-        is_title = False
+        is_title, has_dollars = False, "$" in raw and bool(_NO_PRICE.search(raw))
         if "$" in raw or "Rs" in raw or not raw.isascii():
-            raw = _MONEY.sub(r"\2 \1 ", raw)
-        if is_tex or latex.is_open or "\\" in raw or "$" in raw or "_{" in raw:
+            raw = _with_currency_last(raw, may_be_maths=is_tex or has_dollars)
+        if is_tex or latex.is_open or "\\" in raw or "_{" in raw or has_dollars:
             is_title = re.match(r"\s*\\(?:(?:sub)*section|paragraph)", raw) is not None
             raw = latex.plain(re.sub(r"(?<!\\)%.*", "", raw) if is_tex else raw)
         for text in _items_apart(raw).split("\n"):
@@ -140,6 +144,18 @@ def plain_lines(lines: Sequence[SheetLine]) -> Iterator[PlainLine]:
                 line.after_gap, after_gap = after_gap, False
                 yield line
         after_gap |= not source.text.strip()
+
+
+def _with_currency_last(text: str, *, may_be_maths: bool) -> str:
+    """`$31,579 a year` is `31579 $/year`. Where dollars may enclose maths, only a rate is taken for money."""
+
+    def turned(found: re.Match[str]) -> str:
+        sign, amount, period = found.groups()
+        if sign == "$" and may_be_maths and not period:
+            return found[0]
+        return f"{amount.replace(',', '')} {sign}" + (f"/{period}" if period else "")
+
+    return _MONEY.sub(turned, text.replace("{,}", ","))
 
 
 def _items_apart(text: str) -> str:

@@ -47,6 +47,7 @@ _AROUND_AN_ASK = re.compile(
 _MULTIPLE = re.compile(r"(?<!\S)j?\d*\.\d+ (?:x )?[A-Zα-ωΔ]\w{0,4}|\w+ x \w{1,5}|\d\|?[A-Z]\w{0,4}\|?")
 _LINE_ENDS = re.compile(r"(?<![\w.])(\d) ?(?:-|→|to(?: bus)?) ?(\d)(?!\w|\.\d)")
 _SPELT_CHANGE = re.compile(r"\b[Dd]el(?:ta)? (?=[PQVf]\w{0,3}$)")
+_A_RESULT = re.compile(r"= ?-?\d+\.\d")
 _ITERATION = re.compile(r"(?<=\d)\^?\(\w{1,3}\)$")
 
 
@@ -111,7 +112,10 @@ class PartNaming:
         # A number with no name of its own is named by the line above it, as an answer is by its question.
         caption = label.context.rpartition("\n")[2]
         by_name += [{part: min(fit, LIKELY) for part, fit in self._fits(caption).items()}] * (
-            bool(caption) and not own.kinds and not any(_name(name).symbol for name in label.names)
+            bool(caption)
+            and not _A_RESULT.search(caption)
+            and not own.kinds
+            and not any(_name(name).symbol for name in label.names)
         )
         fits = {part: max(each[part] for each in by_name) if by_name else 0.0 for part in self._known}
         more = self._from_around(own, around)
@@ -283,6 +287,12 @@ def _known(form: Form) -> _Known:
     ].split()
     stems = {plain_name(token).strip("|") for token in tokens if not _is_a_word(token)}
     stems |= {plain_name(first) for name in called if not _is_a_word(first := name.split("_")[0] or name)}
+    # PSM, or PSMB, for "the plug setting multiplier of B".
+    head = re.match(r"(?:[Tt]he )?((?:[a-z]{3,}[ -]){2,4}[a-z]{3,})\b(?: of (?:[a-z]+ )?(\w)\b)?", ask)
+    if head and not _PREPOSITIONS & {*head[1].split()}:
+        initials = "".join(word[0] for word in re.split("[ -]", head[1]))
+        stems.add(initials)
+        symbols |= {initials + (head[2] or "").lower()}
     indices: dict[str, frozenset[str]] = {}
     for symbol in (*names, *stems, *symbols):
         if (found := _INDEXED.fullmatch(symbol)) and len(found[1]) <= len("delta") and not found[3]:

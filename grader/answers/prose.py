@@ -57,7 +57,10 @@ _SENTENCE_END = re.compile(r"[.!?]\s+(?=[A-Z])")
 _CONDITION = re.compile(
     r"\b(?:at|for|with|after|from|when|in|if)\s+(?:(?:time )?\w{1,7} ?= ?)?$|\(\w{0,3} ?=? ?$", re.IGNORECASE
 )
-_STATES = re.compile(r"(?:[=:~→]|\b(?:is|are|be|equals|or|maybe))\s*(?:about |approx\w*\.? )?$|^\s*$")
+_STATES = re.compile(
+    r"(?:[=:~→]|\b(?:is|are|be|equals|or|maybe|say|round\w*(?: it)?(?: up| down| off)?(?: to|,)?))"
+    r"\s*(?:about |approx\w*\.? )?$|^\s*$"
+)
 _FALLS_BY = re.compile(
     r"\b(?:(?:f[ae]ll|drop|decreas|reduc|dip|sag|lag)\w*|down)(?: \w+){0,3} (?:by|of) (?:about )?$",
     re.IGNORECASE,

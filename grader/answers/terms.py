@@ -72,7 +72,8 @@ _TWO_IDEAS = {
     "conductance": ("admittance", "conductance"),
 }
 _ENDINGS = (
-    "max min cr crit cc c cl pre post pf bf df af f fault final bus th g o m n d s e a b red mag sch pos neg zero"
+    "max min cr crit cc c cl pre post pf bf df af f fault final bus th g o m n d s e a b red mag sch"
+    " pos neg zero"
 )
 _SYMBOL = re.compile(rf"(delta|del|omega|[{''.join(_LETTERS)}])({'|'.join(_ENDINGS.split())})")
 _STOP_WORDS = frozenset(

@@ -11,7 +11,7 @@ from grader.model.form import Form, Refused, Unreadable
 
 class _KnownUnit(NamedTuple):
     size: float
-    """In radians, seconds, volts, amperes and metres. Each currency is its own dimension."""
+    """In radians, seconds, volts, amperes, metres and kilograms. Each currency is its own dimension."""
     dimension: dict[str, int]
     symbol: str
     """A pattern. It takes a prefix, and alone its case counts: s is not S."""
@@ -27,6 +27,8 @@ _UNITS = {
     "s": _KnownUnit(1, {"s": 1}, "s", r"sec(?:ond)?s?"),
     "min": _KnownUnit(60, {"s": 1}, "", r"minutes?"),
     "h": _KnownUnit(3600, {"s": 1}, "h", r"hrs?|hours?"),
+    "day": _KnownUnit(86400, {"s": 1}, "", r"days?"),
+    "year": _KnownUnit(365 * 86400, {"s": 1}, "", r"years?|yr|annum"),
     "cycles": _KnownUnit(math.nan, {"s": 1}, "", r"cyc(?:le)?s?"),
     "Hz": _KnownUnit(2 * math.pi, {"angle": 1, "s": -1}, "", r"hz|hertz"),
     "rpm": _KnownUnit(math.pi / 30, {"angle": 1, "s": -1}, "", r"rpm"),
@@ -44,8 +46,14 @@ _UNITS = {
     "m": _KnownUnit(1, {"m": 1}, "m", r"met(?:er|re)s?"),
     "mile": _KnownUnit(1609.344, {"m": 1}, "", r"miles?|mi"),
     "ft": _KnownUnit(0.3048, {"m": 1}, "", r"ft|feet|foot"),
+    "g": _KnownUnit(1e-3, {"kg": 1}, r"(?<=k)gf?", r"grams?"),
+    "tonne": _KnownUnit(1e3, {"kg": 1}, "", r"tonnes?"),
+    "N": _KnownUnit(1, {**_POWER, "s": 1, "m": -1}, "N", r"newtons?"),
+    "Nm": _KnownUnit(1, {**_POWER, "s": 1}, r"N\.?m", r"newton[ -]met(?:er|re)s?"),
     "dollar": _KnownUnit(1, {"$": 1}, "", r"\$|dollars?|usd"),
+    "cent": _KnownUnit(0.01, {"$": 1}, "", r"¢|cents?"),
     "rupee": _KnownUnit(1, {"₹": 1}, "Rs\\.?", r"₹|rupees?|inr"),
+    "paisa": _KnownUnit(0.01, {"₹": 1}, "", r"pais[ae]"),
     "euro": _KnownUnit(1, {"€": 1}, "", r"€|euros?"),
     "pound": _KnownUnit(1, {"£": 1}, "", r"£"),
 }
@@ -60,19 +68,8 @@ _PREFIXES = {
     **PREFIX_WORDS,
 }
 _UNPREFIXED = (
-    "deg",
-    "min",
-    "h",
-    "cycles",
-    "rpm",
-    "pu",
-    "%",
-    "mile",
-    "ft",
-    "dollar",
-    "rupee",
-    "euro",
-    "pound",
+    *("deg", "min", "h", "day", "year", "cycles", "rpm", "pu", "%", "mile", "ft", "tonne"),
+    *("dollar", "cent", "rupee", "paisa", "euro", "pound"),
 )
 # Typed without the shift key, or with it held. Nobody in this field means millivars.
 _CARELESS = {"mw": "MW", "Mw": "MW", "kw": "kW", "Kw": "kW", "kv": "kV", "Kv": "kV", "ka": "kA", "MS": "ms"}

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from grader.answers.claims import Claim, claim_in
 from grader.model.form import Ambiguous, Form, Refused, Unreadable
 
 Meaning = bool | float
@@ -14,6 +15,7 @@ _YES_OR_NO = {
     **dict.fromkeys(("yes", "y", "true", "1", "ok", "maintained"), True),
     **dict.fromkeys(("no", "n", "false", "0", "lost"), False),
 }
+_PLAIN_WORDS = ("yes", "no")
 _IN_STEP = r"(?:synchronism|synchronization|synchronisation|synchroni[sz]ed|sync|step|stability)"
 # The subject's other ways to say stable and unstable.
 _STABILITY = {
@@ -48,6 +50,11 @@ _LIKEWISE = re.compile(
     r"|\W*(?:and )?(?:[^.;]|\.\d){1,60}\b(?:too|as well)(?=[.;]|$)"
 )
 _A_REASON = re.compile(r"\((?:\S+ ){3}.*|\b(?:(?:with|as) no|(?:even |al)though)\b.*|: (?:\S+ ){3}.*")
+_AIMED_AT = re.compile(
+    r"\b(?:for|avoids?|prevents?|before|without|to|when|of|at which)(?: \w+)? $", re.IGNORECASE
+)
+"""`For no overloading, the load must be...` does not say that there is none."""
+_LONGEST_SENTENCE = 300
 _DOUBT = re.compile(r"\b(?:or|maybe|perhaps|possibly)\b|/")
 
 
@@ -63,7 +70,9 @@ class Said(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _phrases(words: tuple[str, ...], is_verdict: bool) -> tuple[re.Pattern[str], list[Meaning]]:
+def _phrases(
+    words: tuple[str, ...], is_verdict: bool, ask: str = ""
+) -> tuple[re.Pattern[str], list[Meaning]]:
     meanings: dict[str, Meaning] = {
         r"[ -]?".join(map(re.escape, re.split(r"[ -]", word.lower()))): (
             number == 1 if is_verdict else float(number)
@@ -72,9 +81,22 @@ def _phrases(words: tuple[str, ...], is_verdict: bool) -> tuple[re.Pattern[str],
     }
     if is_verdict and words[0] == "stable":
         meanings = {**_STABILITY, **meanings}
+    elif is_verdict and words == _PLAIN_WORDS:
+        meanings = {"yes": True, r"no(?! ?[\w(-])": False, **_claimed(ask)}
     return re.compile("|".join(rf"(?<![^\W_])({phrase})(?![^\W_])" for phrase in meanings)), list(
         meanings.values()
     )
+
+
+def _claimed(ask: str) -> dict[str, Meaning]:
+    """The phrases that answer a question of yes or no, other than those two words."""
+    if (claim := claim_in(ask)) is None:
+        return {}
+    stability = {**_STABILITY, "stable": True, "unstable": False}
+    for phrase, is_stable in stability.items():
+        if re.search(rf"\b(?:{phrase})\b", ask):
+            return {each: meaning == is_stable for each, meaning in stability.items()}
+    return {claim.predicate: True, f"(?:in|un|non-?){claim.predicate}": False}
 
 
 def words_of(form: Form) -> tuple[str, ...]:
@@ -82,9 +104,9 @@ def words_of(form: Form) -> tuple[str, ...]:
     return form.words or form.choices
 
 
-def speaks_of(text: str, words: Sequence[str]) -> bool:
+def speaks_of(text: str, words: Sequence[str], ask: str) -> bool:
     """Whether a verdict or choice may be in it, though none was recognised."""
-    phrases, _ = _phrases(tuple(words), True)
+    phrases, _ = _phrases(tuple(words), True, ask)
     text = text.lower()
     return bool(
         phrases.search(text) or ("stable" in words and re.search(r"stab[il]|synchroni[sz](?!ing)", text))
@@ -93,8 +115,10 @@ def speaks_of(text: str, words: Sequence[str]) -> bool:
 
 def said_in(text: str, form: Form) -> Iterator[Said]:
     """Each verdict or choice that a text states."""
-    phrases, meanings = _phrases(words_of(form), bool(form.words))
-    text = text.lower().replace("n't", " not").replace("\n", " ")
+    phrases, meanings = _phrases(words_of(form), bool(form.words), form.ask)
+    claim = claim_in(form.ask) if form.words == _PLAIN_WORDS else None
+    typed = text.replace("n't", " not").replace("\n", " ")
+    text = typed.lower()
     found = list(phrases.finditer(text))[:50]
     if not found:
         return
@@ -113,6 +137,7 @@ def said_in(text: str, form: Form) -> Iterator[Said]:
             "?" in (text[end - 1 : end], text[-1])
             or _SUPPOSED.search(_FOUND_TO.sub(r"\1", before))
             or _DESCRIBES.match(after)
+            or (claim and not _is_claimed(claim, phrase[0], typed[: phrase.start()]))
             or (is_a_name and re.match(r"_\d|\d|.*[=:?] *(?:\w+\W*$|yes|no\b|(?:un)?stable)", after))
         ):
             continue
@@ -145,6 +170,11 @@ def said_in(text: str, form: Form) -> Iterator[Said]:
             yield Said(meaning, likewise[0], is_plain)
             end = likewise.end()
         since = contrary.end() if contrary else end
+
+
+def _is_claimed(claim: Claim, phrase: str, before: str) -> bool:
+    sentence = re.split(r"[.!?] ", before[-_LONGEST_SENTENCE:])[-1]
+    return phrase in _PLAIN_WORDS or (claim.is_meant_after(sentence) and not _AIMED_AT.search(sentence))
 
 
 def read_word(text: str, form: Form) -> Meaning:

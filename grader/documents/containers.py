@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from grader.documents.formatted import Document, read_html, read_rtf
 from grader.documents.grids import named_after, read_grid
 from grader.documents.json_answers import read_json
+from grader.documents.mail import read_mail
 from grader.documents.mat_files import read_mat
 from grader.documents.open_document import read_open_document
 from grader.documents.pdf import read_pdf
@@ -102,6 +103,10 @@ def _read(file: SubmittedFile) -> Reading:
         return sheet, [f"holds {name}, a kind of variable that is not read" for name in passed_over]
     if file.suffix in _PAGE_SUFFIXES:
         return _from_document(read_html(as_text(_bytes(file, limits.DOCUMENT_BYTES)), file.name))
+    if file.suffix == ".eml":
+        body, has_more = read_mail(_bytes(file, limits.TEXT_BYTES), file.name)
+        sheet, doubts = (text_sheet(body, file.name), []) if isinstance(body, str) else _from_document(body)
+        return sheet, ["has attachments, which may hold answers"] if has_more else doubts
     if file.suffix in (".docx", ".xlsx", ".odt", ".ods"):
         raise UnreadableFile("is damaged")
     return _read_text(file)

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.model.problem import Variant
+from problems.model.problem import ShowsWorking, Variant
 
 MOST_EVIDENCE = 8.0
 DRIFT = 2e-3
 """Relative: how far honest working to four figures strays."""
+USUAL_FACTORS = (math.sqrt(2), math.sqrt(3), 2, 3)
+"""Those of the subject, which students lose or put in twice."""
 
 _USUAL_SPREAD = math.log(4)
 """A number of the right sort lies anywhere from half of the value to twice it."""
@@ -26,6 +28,7 @@ _FLOODED = 0.4
 _WHOLLY_RIGHT = 2.5
 """A matrix with every entry in its place is no accident, however round its numbers."""
 _MOST_GIVENS = 2000
+_PREFIXES = (1e-3, 1.0, 1e3)
 
 
 class Crowd:
@@ -106,6 +109,19 @@ class KnownNumbers:
         return numeric_steps(self._variant.key)
 
     @cached_property
+    def working(self) -> dict[str, NDArray[Any]]:
+        """A script's other variables, where they are not some part over again."""
+        given = self._variant.given
+        values = numeric_steps(given.working_values()) if isinstance(given, ShowsWorking) else {}
+        return {name: value for name, value in values.items() if not value.ndim and np.isfinite(value)}
+
+    @cached_property
+    def _working_sizes(self) -> list[float]:
+        """A script works in volts where a student writes kV, or the other way about."""
+        sizes = (abs(value.item()) * scale for value in self.working.values() for scale in _PREFIXES)
+        return sorted(size for size in sizes if not _is_among(self._sizes[0], size, 0.0))
+
+    @cached_property
     def _sizes(self) -> tuple[list[float], list[float]]:
         """Of the steps that are single numbers, and of the entries of the others."""
         sizes = [np.abs(step).ravel()[:_MOST_GIVENS].tolist() for step in self.steps.values()]
@@ -115,10 +131,11 @@ class KnownNumbers:
         return sorted(single), sorted(entries)
 
     def holds(self, size: float, step: float) -> bool:
-        return self.is_given(size) or _is_among(self._sizes[0], size, step) or self.is_an_entry(size, step)
+        return self.is_given(size) or _is_among(self._sizes[0], size, step) or self.is_in_passing(size, step)
 
-    def is_an_entry(self, size: float, step: float) -> bool:
-        return _is_among(self._sizes[1], size, step)
+    def is_in_passing(self, size: float, step: float) -> bool:
+        """An entry of some step, or a variable of the working."""
+        return _is_among(self._sizes[1], size, step) or _is_among(self._working_sizes, size, step)
 
     def is_given(self, size: float) -> bool:
         return float(f"{size:.6g}") in self.givens

@@ -22,14 +22,21 @@ from grader.marking.weighing import Found
 from grader.model.entries import SheetLine
 from grader.model.form import Refused
 from grader.model.results import EARNED, PartResult
+from problems.model.maths import plain
 from problems.model.parts import Part
 from problems.model.problem import Variant
 
 _MOST_DOUBTED = 3
 """Wrong answers in one worked problem. So few may all be one slip, by a route that we do not know. So may more, where
-two other answers show that the student can do the problem."""
-_MOST_WORDS_OF_A_VERDICT = 5
-"""In so few, as in `so the machine is unstable`, there is nothing to misread."""
+two others earn their marks."""
+_TURNS = re.compile(
+    r"\b(?:\w*n[o']t|no|nor|none|nothing|n?either|never|without|but|only|\w*though|unless|except)\b",
+    re.IGNORECASE,
+)
+"""Words by which a sentence may say the opposite of its verdict."""
+_FEW_WORDS = 7
+"""In so few, as in `so the machine is not stable`, a denial can belong to nothing else."""
+_TWO_WORDS = re.compile(r"\b[A-Za-z]{2,}[ ,]+[A-Za-z]{2}")
 _A_SENTENCE = re.compile(r"(?:\b[A-Za-z]{2,}[ ,]+){3}[A-Za-z]{2}")
 
 
@@ -89,23 +96,21 @@ class Doubts:
         if offer:
             numbers = [each for name, each in results.items() if not self._is_a_word(name)]
             is_at_odds = numbers and all(each.verdict == "correct" for each in numbers)
-            if is_at_odds and len(offer.quantity.text.split()) > _MOST_WORDS_OF_A_VERDICT and offer.values:
+            if is_at_odds and offer.values and _may_be_misread(offer.quantity.text):
                 # Whoever has every number right seldom draws the wrong conclusion.
                 result.hold(
                     f"A person will read {quoted_line(offer.quantity.source)}: it may not have been read as you meant."
                 )
             return
-        rows = [
-            row
-            for row in self._work.searched
-            if _A_SENTENCE.search(row.text) and not row.source.text.lstrip().startswith("%")
-        ]
+        said = [row for row in self._work.searched if not row.source.text.lstrip().startswith("%")]
+        words, ask = part.choices or part.words, plain(part.ask)
         on_the_subject = [
             row
-            for row in rows
-            if speaks_of(row.text, part.choices or part.words) and row.text[-1] not in "=:?"
+            for row in said
+            if _TWO_WORDS.search(row.text) and speaks_of(row.text, words, ask) and row.text[-1] not in "=:?"
         ]
-        if rows := on_the_subject or (rows if self._is_worked else []):
+        sentences = [row for row in said if self._is_worked and _A_SENTENCE.search(row.text)]
+        if rows := on_the_subject or sentences:
             point_to(rows[-1].source, result)
             result.hold("No conclusion was recognised. A person will look for it among your sentences.")
 
@@ -203,7 +208,7 @@ class Doubts:
     def _may_be_one_slip(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """With an earlier answer that is wrong, or that may stand on the sheet unfound."""
         lost = [name for name in self._variant.key if name in results and results[name].verdict not in EARNED]
-        if len(lost) > _MOST_DOUBTED and len(self._judge.exact) < 2:
+        if len(lost) > _MOST_DOUBTED and len(results) - len(lost) < 2:
             return False
         return bool(self._judge.followed_values.get(part.name)) or any(
             not results[name].mistake
@@ -217,3 +222,7 @@ def _may_be_misassembled(offer: Offer, result: PartResult, results: Mapping[str,
     is_lost = not result.mistake and result.score < result.max_score / 2
     leads_nowhere = all(each.verdict != "follow_through" for each in results.values())
     return bool(offer.values[0].ndim) and offer.name < BY_NAME and is_lost and leads_nowhere
+
+
+def _may_be_misread(sentence: str) -> bool:
+    return len(sentence.split()) > _FEW_WORDS and bool(_TURNS.search(sentence))

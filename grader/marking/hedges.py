@@ -4,15 +4,14 @@ import re
 from dataclasses import replace
 
 from grader.answers.naming import LIKELY
-from grader.marking.chance import agrees
 from grader.marking.matching import passes
 from grader.marking.offers import Offer
 from grader.marking.relations import (
+    is_a_share_of,
     is_alike_in_size,
     is_in_another_column,
     is_line_and_phase,
     is_no_accident,
-    is_per_phase,
 )
 from grader.marking.weighing import (
     Found,
@@ -73,5 +72,5 @@ def _is_said_again(part: Part, offer: Offer, other: Offer) -> bool:
         any(passes(each, value, part) for each in other.values)
         or (not value.ndim and is_restated(complex(again), complex(value), max(other.step, offer.step)))
         or is_line_and_phase(part, offer, other)
-        or (is_per_phase(other) and agrees(3 * again, value, 0.0))
+        or is_a_share_of(part, offer, other)
     )

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grader.marking.chance import DRIFT, agrees, numbers_in, numeric_steps
+from grader.marking.chance import DRIFT, USUAL_FACTORS, KnownNumbers, agrees, numbers_in, numeric_steps
 from grader.marking.matching import passes
 from grader.marking.searching import FigureSearch
 from problems.model.parts import Part
-from problems.model.problem import UNSOLVABLE, Variant
+from problems.model.problem import UNSOLVABLE, ShowsWorking, Variant
 from problems.model.work import Key
 from psa_matlabish.errors import PsaError
 
@@ -41,15 +41,20 @@ class _Suspect(NamedTuple):
 
 
 def find_hidden_slip(
-    variant: Variant, parts: Mapping[str, Part], values: Mapping[str, NDArray[Any]], figures: FigureSearch
+    variant: Variant,
+    known: KnownNumbers,
+    parts: Mapping[str, Part],
+    values: Mapping[str, NDArray[Any]],
+    figures: FigureSearch,
 ) -> HiddenSlip | None:
     """A single changed number that gives the student's wrong answers, to the figures written.
 
     With one number free, any one answer could be fitted. So two must be wrong, and the number must stand on the
-    sheet or be as round as the given that it replaces.
+    sheet or be as round as the given that it replaces. It is fitted to the first wrong one of `values`, so those
+    that are surest to be the student's answers come first.
     """
     key = numeric_steps(variant.key)
-    values = {name: values[name] for name in key if name in values and values[name].shape == key[name].shape}
+    values = {name: value for name, value in values.items() if name in key and value.shape == key[name].shape}
     wrong = [name for name, value in values.items() if not passes(value, key[name], parts[name])]
     if len(wrong) < 2 or not all(_is_comparable(values[name], key[name]) for name in wrong[:2]):
         return None
@@ -61,7 +66,7 @@ def find_hidden_slip(
         return first in close and len(close) > 1 and {*values} - {*wrong} <= {*fits}
 
     leads = []
-    for suspect in islice(_suspects(variant, parts, first), _MOST_SUSPECTS):
+    for suspect in islice(_suspects(variant, known, parts, first), _MOST_SUSPECTS):
         run = _tried(suspect, _NUDGE * suspect.right, values)
         if run is None:
             continue
@@ -134,9 +139,13 @@ def _fitted(
 
 
 def _as_written(number: float, suspect: _Suspect, figures: FigureSearch) -> Iterator[float]:
-    nearest = figures.nearest(abs(number))
-    if nearest and abs(nearest / abs(number or 1) - 1) < 0.01:
-        yield float(np.copysign(nearest, number))
+    for scale in (1, 1e3, 1e-3):
+        nearest = figures.nearest(abs(number) * scale)
+        if nearest and abs(nearest / scale / abs(number or 1) - 1) < 0.01:
+            yield float(np.copysign(nearest / scale, number))
+    for factor in (factor**power for factor in USUAL_FACTORS for power in (1, -1)):
+        if abs(number / suspect.right / factor - 1) < 0.01:
+            yield suspect.right * factor
     if suspect.is_given and np.isfinite(number):
         yield round(number, max(len(f"{suspect.right:g}".partition(".")[2]), 1))
         yield 0.0  # it was left out
@@ -145,6 +154,8 @@ def _as_written(number: float, suspect: _Suspect, figures: FigureSearch) -> Iter
 def _told(suspect: _Suspect, written: float) -> tuple[str, str]:
     if not written:
         return "given left out", f"Your answers follow from leaving out the {suspect.right:g} that is given."
+    if any(np.isclose(abs(np.log(abs(written / suspect.right))), np.log(each)) for each in USUAL_FACTORS[:2]):
+        return "lost factor", "Your answers follow from a factor of √2 or √3 too many or too few, early on."
     if suspect.is_given:
         return (
             "misread given",
@@ -152,7 +163,7 @@ def _told(suspect: _Suspect, written: float) -> tuple[str, str]:
         )
     return (
         "slip in the working",
-        f"Your answers follow from the {abs(written):g} in your working, which is wrong.",
+        f"Your answers follow from a step of your working that comes to {abs(written):.4g}, which is wrong.",
     )
 
 
@@ -174,9 +185,11 @@ def _solved(solve: Callable[[], Key], needed: Mapping[str, Any]) -> Key | None:
     return run if fits else None
 
 
-def _suspects(variant: Variant, asked: Mapping[str, Part], first_wrong: str) -> Iterator[_Suspect]:
-    def carried(name: str, turn: complex, size: float) -> Key:
-        return variant.given.solved({name: size * turn})
+def _suspects(
+    variant: Variant, known: KnownNumbers, asked: Mapping[str, Part], first_wrong: str
+) -> Iterator[_Suspect]:
+    def carried(name: str, value: complex) -> Key:
+        return variant.given.solved({name: value})
 
     for name, step in takewhile(lambda item: item[0] != first_wrong, numeric_steps(variant.key).items()):
         if (
@@ -187,7 +200,12 @@ def _suspects(variant: Variant, asked: Mapping[str, Part], first_wrong: str) -> 
             and not (step.real and step.imag)
         ):
             turn = step.item() / abs(step.item())
-            yield _Suspect(name, abs(step.item()), False, partial(carried, name, turn))
+            yield _Suspect(name, abs(step.item()), False, partial(_with_size, partial(carried, name), turn))
+    if isinstance(script := variant.given, ShowsWorking):
+        for name, step in known.working.items():
+            if size := abs(step.item()):
+                solve = partial(_with_size, partial(script.solved_with, name), step.item() / size)
+                yield _Suspect(name, size, False, solve)
     givens = variant.given.model_dump()
     leaves = [(path, number) for path, number in numbers_in(givens) if isinstance(number, float) and number]
 
@@ -202,6 +220,10 @@ def _suspects(variant: Variant, asked: Mapping[str, Part], first_wrong: str) -> 
         alike = [other for other, same in leaves if other[0] == path[0] and same == number]
         if len(alike) > 1 and alike[0] == path:  # two equal lines are given as one number
             yield _Suspect(path[0], number, True, partial(changed, alike))
+
+
+def _with_size(solve: Callable[[complex], Key], turn: complex, size: float) -> Key:
+    return solve(size * turn)
 
 
 def _replaced(data: Any, path: tuple[Any, ...], number: float) -> Any:

@@ -20,6 +20,10 @@ from problems.model.parts import Part, Value
 from problems.model.problem import Variant
 
 _FILLER_REPEATS = 3
+_SAME_FACTOR = 1.5e-3
+"""Two unrelated slips agree so closely about once in 300 times."""
+_LEAST_FACTOR = 0.03
+"""Nearer to 1 than this, all factors are much the same."""
 
 
 class _Charged(NamedTuple):
@@ -51,6 +55,8 @@ class Judge:
         """What each answer was taken to mean."""
         self.exact: set[str] = set()
         """The parts whose answers agree closely with the key, with a followed value or with a usual mistake."""
+        self.has_a_common_factor = False
+        """Two wrong answers are out by as much, for a reason that is not yet known."""
         self.followed_values: dict[str, list[Value]] = {}
         """For each part that lost marks, what it would have been by the student's earlier slips."""
 
@@ -143,7 +149,26 @@ class Judge:
                     return first.name
             if diagnosis.habit and diagnosis.habit == charged.habit:
                 return first.name
+            if not diagnosis.mistake and self._is_out_by_as_much(part, first):
+                self.exact.add(part.name)
+                self.has_a_common_factor = True
+                return first.name
         return None
+
+    def _is_out_by_as_much(self, part: Part, first: Part) -> bool:
+        """One wrong factor in the working, such as a ratio upside down, scales every answer that it reaches."""
+        ours, theirs = (self._factor(each) for each in (part, first))
+        return ours is not None and theirs is not None and abs(ours / theirs - 1) <= _SAME_FACTOR
+
+    def _factor(self, part: Part) -> complex | None:
+        """By which an answer is out, if it is written finely enough to tell."""
+        value, key = self.values[part.name], np.asarray(self._variant.key[part.name])
+        if value.dtype == bool or part.choices or value.shape != key.shape or not key.any():
+            return None
+        factor = complex(np.vdot(key, value) / np.vdot(key, key))
+        is_fine = self._answers[part.name].step <= 2 * _SAME_FACTOR * np.abs(value).max()
+        is_far = abs(abs(factor) - 1) > _LEAST_FACTOR
+        return factor if factor and is_fine and is_far and agrees(value, factor * key, 0.0) else None
 
     def _note_if_exact(self, part: Part, value: NDArray[Any], target: Value) -> None:
         is_a_word = value.dtype == bool or part.choices

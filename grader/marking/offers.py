@@ -201,6 +201,8 @@ class Offers:
     def _dressed(self, offer: Offer, form: Form) -> Offer:
         quantity = offer.quantity
         offer.dress += _ROLES.get(quantity.role, 0.0)
+        if len(form.unit) > 2 and quantity.label.after.startswith(form.unit.rstrip("s")):  # 20 modules
+            offer.dress += _TELLING_UNIT - _NO_UNIT
         if offer.values:
             value = offer.values[0]
             offer.dress += _SHAPE.get(value.ndim, 0.0) if may_fit(value.shape, form.shape) else WRONG_SORT

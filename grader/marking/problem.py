@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from grader.answers.naming import PLAINLY
 from grader.answers.quantities import StudentWork
 from grader.answers.sheet import read_work
 from grader.marking.doubts import Doubts
@@ -63,13 +64,15 @@ def mark_work(setting: SetProblem, variant: Variant, work: StudentWork) -> Marke
         return found, judge, results
 
     found, judge, results = judged(None)
-    if sum(result.verdict in ("wrong", "partial") for result in results.values()) > 1:
+    if (
+        judge.has_a_common_factor
+        or sum(each.verdict in ("wrong", "partial") for each in results.values()) > 1
+    ):
         by_name = {part.name: part for part in parts}
-        # A wrong list that was put together from single numbers may not be the student's list.
-        assembled = {name for name, each in found.items() if each.offer.aspect == "list"}
-        doubtful = {name for name in assembled if results[name].verdict != "correct"}
-        values = {name: value for name, value in judge.values.items() if name not in doubtful}
-        if slip := find_hidden_slip(variant, by_name, values, figures):
+        in_order = [name for name in variant.key if name in judge.values]
+        plainest = sorted(in_order, key=lambda name: -min(found[name].offer.name, PLAINLY))
+        values = {name: judge.values[name] for name in plainest}
+        if slip := find_hidden_slip(variant, finder.known, by_name, values, figures):
             found, judge, results = judged(slip)
     doubts = Doubts(variant, work, found, judge, finder, figures)
     for part in parts:

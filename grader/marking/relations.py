@@ -26,6 +26,7 @@ _REMARKS = re.compile(
     r"\b(?:check\w*|verif\w+|sanity|compar\w+|would|if(?! ?=)(?= \w)|estimate[sd]?|for interest|aside)\b",
     re.IGNORECASE,
 )
+_BOUNDS = re.compile(r"\b(?:beyond|past|above|below|under|exceeds?|than)(?: the)?$")
 SUMS_UP = re.compile(r"\b(?:summary|answers|results|conclusions?)\b", re.IGNORECASE)
 SOMEONE_ELSES = re.compile(
     r"\b(?:(?:text)?book|notes|friend|someone(?: else)?|classmate|lecturer|tutor|solution manual|answer key)(?:'s)? "
@@ -46,7 +47,8 @@ def is_no_accident(weighing: Weighing, part: Part, offer: Offer) -> bool:
 
 
 def is_a_remark(quantity: SheetQuantity) -> bool:
-    return bool(_REMARKS.search(f"{quantity.source.text.lstrip()[:12]} {words_with(quantity)}"))
+    is_a_bound = any(map(_BOUNDS.search, quantity.label.names[-1:]))
+    return is_a_bound or bool(_REMARKS.search(f"{quantity.source.text.lstrip()[:12]} {words_with(quantity)}"))
 
 
 def words_with(quantity: SheetQuantity) -> str:
@@ -70,9 +72,12 @@ def is_per_phase(offer: Offer) -> bool:
 
 def is_a_share_of(part: Part, offer: Offer, other: Offer) -> bool:
     """`703 kvar, which is 234.3 kvar per capacitor`, where the whole was asked for."""
-    is_called_so = _EACH.match(other.quantity.label.after) and not _EACH.search(part.ask)
+    quantity = other.quantity
+    is_called_so = is_per_phase(other) or _EACH.search(quantity.text) or _EACH.match(quantity.label.after)
+    if not is_called_so or _EACH.search(part.ask):
+        return False
     whole, share = (np.abs(each.values[0]) for each in (offer, other))
-    return bool(is_called_so) and any(agrees(count * share, whole, 0.0) for count in range(2, _MOST_SHARES + 1))
+    return any(agrees(count * share, whole, 0.0) for count in range(2, _MOST_SHARES + 1))
 
 
 def is_line_and_phase(part: Part, offer: Offer, other: Offer) -> bool:

@@ -55,7 +55,8 @@ _CORRECTS = re.compile(
 )
 _IN_PASSING = re.compile(r"\b(?:at|for|with|after|from|to|than|of|by)(?: \w{1,2})?$", re.IGNORECASE)
 _CONCLUDES = re.compile(
-    r"\b(?:(?<!same )answer(?! (?:is the same|agrees|stands|checks))|final result|should (?:be|have been)(?! [a-z])|actually|make that"
+    r"\b(?:(?<!same )answer(?! (?:is the same|agrees|stands|checks))"
+    r"|final result|should (?:be|have been)(?! [a-z])|actually|make that"
     r"|(?:it|this|that|which)(?: \w+){0,2} becomes"
     r"|correct(?:ed|ing) (?:it|this|that|to|value))\b|^\W*(?:(?:my|the|so|final) )*ans\W*$",
     re.IGNORECASE,

@@ -91,12 +91,15 @@ class ScatteredNumbers:
             for start in np.flatnonzero(part.tolerance.allows(values * turn, entries[0])).tolist():
                 taken = [start]
                 for entry in entries[1:]:
-                    ahead = values[taken[-1] + 1 : taken[-1] + 1 + _WIDEST_TABLE] * turn
-                    if not ahead.size or not part.tolerance.allows(
+                    ahead = values[max(taken) + 1 : max(taken) + 1 + _WIDEST_TABLE] * turn
+                    if ahead.size and part.tolerance.allows(
                         ahead[at := np.abs(ahead - entry).argmin()], entry
                     ):
+                        taken.append(max(taken) + 1 + int(at))
+                    elif (same := np.isclose(entries[: len(taken)], entry, rtol=1e-9, atol=0)).any():
+                        taken.append(taken[same.argmax()])  # A = D, or the mirror image of an entry
+                    else:
                         break
-                    taken.append(taken[-1] + 1 + int(at))
                 if len(taken) < len(entries):
                     continue
                 value = values[taken].reshape(target.shape) * turn

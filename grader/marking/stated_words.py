@@ -213,10 +213,8 @@ def _meant(
 
 def _chosen(statements: list[_WordAnswer], form: Form) -> tuple[Offer, str]:
     """A line under the part's name stands before remarks in passing."""
-    decided = {each.sentence.row for each in statements if each.meaning is not None}
-    statements = [
-        each for each in statements if not (each.sentence.row in decided and _is_a_reason(each, form))
-    ]
+    if any(each.meaning is not None and each.fit >= PLAINLY for each in statements):
+        statements = [each for each in statements if not _is_a_reason(each, form)]
     best = max(statement.fit for statement in statements)
     first_rank = [statement for statement in statements if statement.fit == best]
     typed = [
@@ -231,7 +229,7 @@ def _chosen(statements: list[_WordAnswer], form: Form) -> tuple[Offer, str]:
 
 
 def _is_a_reason(statement: _WordAnswer, form: Form) -> bool:
-    """Words in the cell beside a verdict, which neither give another nor take it back."""
+    """Words beside a named verdict, which neither give another nor take it back."""
     return statement.meaning is None and not (
         any(said_in(statement.text, form)) or _WAVERS.search(" ".join(statement.text.split()[:_FIRST_WORDS]))
     )

@@ -47,7 +47,7 @@ _TWO_NUMBERS = 1.5
 _A_WORD = 1.4
 """A label that fits this well has some word of the part's."""
 _PICKS = re.compile(
-    r"\b(?:cho(?:o?se|ice)\w*|select\w*|pick\w*|take|use|next"
+    r"\b(?:cho(?:o?se|ice)\w*|select\w*|pick\w*|take|use|next|round\w*"
     r"|h[eo]ld|set|clamp\w*|install\w*|specif(?:y|ied)|fix(?:ed)?|cap(?:ped)?)\b",
     re.IGNORECASE,
 )
@@ -205,7 +205,7 @@ class Weighing:
         if (
             not value.ndim
             and offer.name < PLAINLY
-            and self.known.is_an_entry(abs(complex(value)), offer.step)
+            and self.known.is_in_passing(abs(complex(value)), offer.step)
         ):
             return True
         return self.is_said_already(part, offer) or any(

@@ -5,7 +5,7 @@ import re
 
 from grader.answers.naming import PLAINLY
 from grader.answers.quantities import Role, SheetQuantity
-from grader.marking.chance import agrees
+from grader.marking.chance import USUAL_FACTORS, agrees
 from grader.marking.offers import WRONG_SORT, Offer
 from grader.marking.relations import (
     FIGURES,
@@ -22,7 +22,6 @@ from grader.marking.weighing import (
 )
 from problems.model.parts import Part
 
-_USUAL_FACTORS = (math.sqrt(2), math.sqrt(3), 2, 3)
 _IS_THE_ANSWER = re.compile(r"\bans(?:wer)?\b", re.IGNORECASE)
 _A_SHARE = re.compile(
     r"\b(?:per|each|one|half|neutral volt\w+|phase volt\w+|L-?N|peak)\b|/ ?ph", re.IGNORECASE
@@ -62,7 +61,7 @@ def is_one_step_too_far(weighing: Weighing, part: Part, offer: Offer, other: Off
         return False
     size, other_size = (abs(complex(each.values[0])) for each in (offer, other))
     is_a_multiple = any(
-        agrees(other_size, size * factor**power, other.step) for factor in _USUAL_FACTORS for power in (1, -1)
+        agrees(other_size, size * factor**power, other.step) for factor in USUAL_FACTORS for power in (1, -1)
     )
     figures = "|".join(map(re.escape, FIGURES.findall(offer.quantity.text))) or "$^"
     is_worked_on = re.search(rf"(?:{figures}) ?[*x×/\\]|[*x×] ?(?:{figures})", two.source.text)

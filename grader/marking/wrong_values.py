@@ -138,7 +138,9 @@ class WrongValues:
         if follows and weighing.is_put_forward(part, offer):
             return _Ranked(SURE + weighing.standing(part, offer), offer, follows=True)
         is_foreseen = follows or bool(near and near.passes and near.evidence >= SURE)
-        is_told = offer.name >= (LIKELY if is_foreseen else PLAINLY) or (follows and by_following + lead >= SURE)
+        is_told = offer.name >= (LIKELY if is_foreseen else PLAINLY) or (
+            follows and by_following + lead >= SURE
+        )
         if (is_explained or offer.quantity.role is Role.COMPUTED) and not is_told:
             return None
         evidence = max(by_following, near.evidence / 2 if near else 0.0, _nearness(offer, key))

@@ -96,6 +96,17 @@ class Authored(Family):
     def solved(self, carried: Mapping[str, Value] | None = None) -> Key:
         return super().solved(carried) if carried else self._worked[0]
 
+    def working_values(self) -> Mapping[str, Value]:
+        trace = Trace()
+        with suppress(NoSolution, CannotRun):
+            self.recipe.work_out(self.recipe.stepwise_script, self.drawn, Work(), trace)
+        return {name: trace.givens[name] for name in self.recipe.steps if name in trace.givens}
+
+    def solved_with(self, name: str, value: Value) -> Key:
+        work = Work()
+        self.recipe.work_out(self.recipe.stepwise_script, {**self.drawn, name: value}, work)
+        return work.key
+
     @property
     def trace(self) -> Trace:
         return self._worked[1]

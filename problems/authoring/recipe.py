@@ -78,6 +78,18 @@ class Recipe:
         targets = [(index, outline.statements[index].target) for index in steps]
         return [name for at, name in targets if name and outline.as_result(name).statement == at]
 
+    @cached_property
+    def steps(self) -> list[str]:
+        """The variables of the working that are no part and no given, and can be set to a student's value."""
+        outline = self.outline
+        others = {*self.givens, *(question.expression for question in self.computed)}
+        names = [name for name in self.working if name not in others and outline.can_be_replaced(name)]
+        return [name for name in names if outline.as_given(name) == outline.as_result(name)]
+
+    @cached_property
+    def stepwise_script(self) -> WorkedScript | None:
+        return self.script_for(self.solution, givens=self.steps)
+
     def script_for(
         self, solution: ModelSolution | None, *, givens: Iterable[str] = (), **options: Any
     ) -> WorkedScript | None:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self, runtime_checkable
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -91,6 +91,16 @@ class Family(BaseModel):
 def _declared_mistakes(family: type) -> list[Mistake]:
     members = {name: item for base in reversed(family.__mro__) for name, item in vars(base).items()}
     return [item for item in members.values() if isinstance(item, Mistake)]
+
+
+@runtime_checkable
+class ShowsWorking(Protocol):
+    """A family whose solver is a script, so that every variable on the way to its parts is known."""
+
+    def working_values(self) -> Mapping[str, Value]: ...
+
+    def solved_with(self, name: str, value: Value) -> Key:
+        """With one of those variables set to another value."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`areas.pdf` is `areas.tex` as pdfLaTeX sets it: fractions, powers, a boxed answer, a matrix and a ruled table."""
 
+from email.message import EmailMessage
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,16 @@ def test_an_odt_with_a_raised_power_struck_text_a_table_and_a_formula(tmp_path):
     content = f"<document><automatic-styles>{styles}</automatic-styles><body>{body}</body></document>"
     path = save(tmp_path / "a.odt", zipped({"content.xml": content, "Object 1/content.xml": formula}))
     assert verdicts(read(path), THERMAL) == ["correct"] * 3
+
+
+def test_a_saved_email_is_read_and_its_attachment_needs_a_person(tmp_path):
+    message = EmailMessage()
+    message["Subject"] = "Sample homework"
+    message.set_content("δ0 = 28.82°", cte="base64")
+    path = tmp_path / "homework.eml"
+    path.write_bytes(bytes(message))
+    assert marked(read(path), AREAS)[AREAS]["delta0"].verdict == "correct"
+    message.add_attachment(b"\x89PNG", maintype="image", subtype="png", filename="working.png")
+    path.write_bytes(bytes(message))
+    with pytest.raises(NeedsAPerson, match="attachments"):
+        read(path)

@@ -1,7 +1,10 @@
 """One slip behind several wrong answers costs one part. The sheets are samples, on the textbook's numbers."""
 
+from grader.marking.borrowed import hold_borrowed_follow_through
+from grader.marking.problem import mark_problem
+from grader.model.assignment import SetProblem
 from problems import bank, show
-from tests.marking import marked
+from tests.marking import entries, marked
 
 COMPONENTS = "symmetrical-components"
 YBUS = "ybus-with-taps"
@@ -40,7 +43,9 @@ def test_a_usual_mistake_that_exchanges_two_answers_is_charged_once():
 
 def test_a_matrix_names_its_mistake_though_a_later_answer_was_found_another_way():
     variant = bank()[SIX_BUS].textbook
-    slipped = next(steps for usual, steps in variant.mistaken if usual.name == "load admittance not conjugated")
+    slipped = next(
+        steps for usual, steps in variant.mistaken if usual.name == "load admittance not conjugated"
+    )
     names = ("Y_reduced_prefault", "Y_reduced_fault", "Y_reduced_postfault")
     text = "\n".join(
         [f"Pm = {show(variant.key['Pm'])}", *(f"{name} = {show(slipped[name])}" for name in names)]
@@ -48,3 +53,12 @@ def test_a_matrix_names_its_mistake_though_a_later_answer_was_found_another_way(
     found = marked(text, SIX_BUS)[SIX_BUS]
     assert found[names[0]].mistake == "load admittance not conjugated"
     assert [found[name].verdict for name in ("Pm", *names[1:])] == ["correct"] + ["follow_through"] * 2
+
+
+def test_a_verdict_that_follows_a_slip_is_marked():
+    problem = bank()["loss-of-one-parallel-line"]
+    variant, setting = problem.variant("seed", "s"), SetProblem(problem)
+    answers = {"delta0": variant.key["delta0"], "Pmax_after": 1.02 * variant.given.Pm, "stable": "unstable"}
+    found = mark_problem(setting, variant, entries(answers))
+    hold_borrowed_follow_through(found, setting, (problem.variant("seed", name) for name in "abc"))
+    assert {part.part: part.verdict for part in found.parts}["stable"] == "follow_through"

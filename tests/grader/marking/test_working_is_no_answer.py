@@ -28,6 +28,15 @@ SHORT_START = "I = 262.4 A\nVs = 36.29 kV\nRegulation = 9.957 %\nLoss = 661.2 kW
         (SHORT, "Vs", "Vs = 36.29 kV\nCheck by the approximate formula: Vs = 35.1 kV"),
         (SHORT, "Vs", "Sending voltage (j7)\nVs = 36.29 kV\n>> x = 3; x + 4.5\nans = 7.5000"),
         (SHORT, "Vs", "Vs = 36 286 V"),
+        (SHORT, "VR", "The sending end is 36.29 kV, hence %age regulation = 9.957%"),
+        (SHORT, "Ploss", "Loss = 661.2 kW, which is 220.4 kW per conductor."),
+        (
+            SHORT,
+            "Ploss",
+            "Loss: 3 x 220.4 = 661.2 kW\nFrom the other end it is 3 x 220.4 kW, so the answer is the same.",
+        ),
+        (EULER, "stable_1", "Neither of the first two cases loses synchronism."),
+        ("loss-of-one-parallel-line", "stable", "Since A2 is much larger than A1 the machine is stable."),
         (SHORT, "VR", ">> Vr = 33/sqrt(3);\n>> reg_pct = 100*(Vs - 33)/33\nreg_pct =\n    9.9570"),
         (
             "point-by-point-cleared-6-25-cycles",

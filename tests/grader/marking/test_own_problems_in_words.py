@@ -1,0 +1,120 @@
+"""A lecturer's own problems, with no symbols or mistakes declared, as students answer them. The sheets are samples."""
+
+import pytest
+
+from problems import Family, Part, Problem
+from tests.authored import problem_from
+from tests.marking import marked
+
+FEEDER = """V = 11; P = 2.4; pf = 0.8; R = 1.3; span = 210; w = 0.93; T = 1900; rate = 74;
+Vph = V*1e3/sqrt(3);
+I = P*1e6/(3*Vph*pf);
+loss = 3*I^2*R/1e3;
+drop = I*R + 0.013*Vph;
+sag = w*span^2/(8*T);
+wt = sqrt(w^2 + 0.61^2);
+bill = loss*rate*6.3;
+M = 3000/500;
+n = floor(1000/47.3);
+"""
+FIELDS = """statement = "{{ V }} {{ P }} {{ pf }} {{ R }} {{ span }} {{ w }} {{ T }} {{ rate }}"
+part = [
+    { name = "loss", ask = "the loss", unit = "kW" },
+    { name = "drop", ask = "the drop", unit = "V" },
+    { name = "sag", ask = "the sag", unit = "m" },
+    { name = "wt", ask = "the resultant load per metre", unit = "kg/m" },
+    { name = "bill", ask = "the yearly cost", unit = "$/year" },
+    { name = "M", ask = "the plug setting multiplier of B", unit = "" },
+    { name = "n", ask = "the greatest number in a string", unit = "modules" },
+]
+"""
+
+
+@pytest.fixture(scope="module")
+def feeder(tmp_path_factory):
+    return problem_from(tmp_path_factory.mktemp("own"), FEEDER, FIELDS)
+
+
+@pytest.mark.parametrize(
+    ("part", "text"),
+    [
+        ("bill", "That comes to $45,080 a year."),
+        ("bill", r"That comes to \$45{,}080 per year."),
+        ("wt", "Altogether it carries 1112 kg/km."),
+        ("M", "PSMB = 3000/500 = 6"),
+        ("n", "1000/47.3 = 21.14 -> round down, 21 modules"),
+        ("sag", "With this tension, the formula for a level span comes to wl^2/8T = 269.8\ncm"),
+    ],
+)
+def test_right_work_is_right(feeder, part, text):
+    assert marked(f"loss = 96.69 kW\ndrop = 287.3 V\n{text}", feeder)["own"][part].verdict == "correct"
+
+
+def test_a_slip_in_a_variable_that_is_no_part_is_charged_once(feeder):
+    found = marked("I = 175.0 A\nloss = 119.4 kW\ndrop = 310.1 V\nsag = 2.698 m", feeder)["own"]
+    assert [found[name].verdict for name in ("loss", "drop", "sag")] == ["wrong", "follow_through", "correct"]
+    assert found["loss"].mistake == "slip in the working"
+
+
+def test_a_lost_root_three_is_charged_once_though_no_working_is_shown(feeder):
+    found = marked("loss = 32.23\ndrop = 261.2\nsag = 2.698", feeder)["own"]
+    assert [found[name].verdict for name in ("loss", "drop")] == ["wrong", "follow_through"]
+
+
+class Relay(Family):
+    question: str = "whether it is so"
+
+    def statement(self):
+        return ["A relay."]
+
+    def parts(self):
+        return [
+            Part("Z1", "zone 1", "Ω"),
+            Part("Z2", "zone 2", "Ω"),
+            Part("so", self.question, "", words=("yes", "no")),
+        ]
+
+    def solve(self, work):
+        work.step("Z1", 6.437)
+        work.step("Z2", 11.82)
+        work.step("so", True)
+
+
+@pytest.mark.parametrize(("second", "verdict"), [("16.19", "follow_through"), ("16.40", "wrong")])
+def test_two_answers_that_are_out_by_one_factor_are_one_slip(second, verdict):
+    found = marked(f"Z1 = 8.819\nZ2 = {second}", Problem("r", "", "", Relay()))["r"]
+    assert (found["Z1"].verdict, found["Z2"].verdict) == ("wrong", verdict)
+
+
+@pytest.mark.parametrize(
+    ("question", "sentence", "verdict"),
+    [
+        ("whether corona is visible", "The line is above that, so the corona will be visible.", "correct"),
+        ("whether corona is visible", "So the corona is invisible.", "wrong"),
+        ("whether corona is visible", "No second pass is needed. It is visible.", "correct"),
+        ("whether the inverter clips", "45 > 42 so it clips", "correct"),
+        ("whether the inverter clips", "So there is no clipping.", "wrong"),
+        ("whether zone 1 operates", "Zone 2 does not operate. Zone 1 trips.", "correct"),
+        ("whether zone 1 operates", "It lies inside, so that zone 2 operates.", "held"),
+        ("Does the relay operate?", "The relay will not trip.", "wrong"),
+        ("whether B is overloaded", "B is overloaded. For no overloading, the load must fall.", "correct"),
+        ("whether B is overloaded", "From all this we see that A is overloaded.", "held"),
+        ("whether B is overloaded", "We must check whether B is overloaded.", "held"),
+        ("whether unit 1 is at its upper limit", "Unit 1 sits at its maximum limit.", "correct"),
+        ("whether unit 1 is at its upper limit", "Unit 1 is well below its upper limit.", "held"),
+        ("whether the machine stays in step", "It is therefore unstable.", "wrong"),
+        (
+            "whether the earth fault is worse than the phase fault",
+            "The earth fault is worse than that.",
+            "correct",
+        ),
+        (
+            "whether the earth fault is worse than the phase fault",
+            "The phase fault is worse than that.",
+            "held",
+        ),
+    ],
+)
+def test_a_question_of_yes_or_no_is_answered_in_its_own_words(question, sentence, verdict):
+    text = f"First zone: Z1 = 6.437 ohm\nSecond zone: Z2 = 11.82 ohm, as set\n{sentence}"
+    assert marked(text, Problem("r", "", "", Relay(question=question)))["r"]["so"].verdict == verdict
