@@ -12,6 +12,8 @@ from psa_matlabish import busout, decouple, lfgauss, lfnewton, lineflow, read_ca
 from psa_matlabish.errors import InputError
 
 _METHODS: dict[str, Any] = {"newton": lfnewton, "decoupled": decouple, "gauss": lfgauss}
+# The IEEE 118-bus system takes more than lfgauss's own 1,000 to reach 1e-8 pu.
+_GAUSS_ITERATIONS = 3000
 
 
 @click.command()
@@ -45,7 +47,7 @@ def command(
         raise InputError(f"{report}: the report is a web page. Give a name that ends in .html.")
     options: dict[str, Any] = {} if maxiter is None else {"maxiter": maxiter}
     if method == "gauss":
-        options["mismatch"] = "PQ"
+        options = {"mismatch": "PQ", "maxiter": _GAUSS_ITERATIONS, **options}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         network = read_case(case)

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from tree_sitter import Node
 
-from psa_matlabish.cases.raw import BRANCH_COLUMNS, BUS_COLUMNS, GEN_COLUMNS, RawCase
+from psa_matlabish.cases.raw import BRANCH_COLUMNS, BUS_COLUMNS, GEN_COLUMNS, OTHER_EQUIPMENT, RawCase
 from psa_matlabish.core.arrays import Floats
 from psa_matlabish.errors import InputError
 from psa_matlabish.syntax import Expression, Operation, arguments, associate, line_of, parse, text_of
 
-_FIELDS = ("baseMVA", "bus", "gen", "branch", "dcline")
+_FIELDS = ("baseMVA", "bus", "gen", "branch", "dcline", *OTHER_EQUIPMENT)
 _COLUMN_NUMBERS = {
     name: float(number)
     for names in (
@@ -43,7 +43,7 @@ _FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _WITHOUT_EFFECT = re.compile(r"(define_constants|clc|clear|close|format)\b|\[[^=]*\]\s*=\s*idx_\w+")
 # Parsing a large table number by number would take seconds, so one of plain numbers is lifted out first.
-_TABLE = re.compile(r"^[ \t]*[\w.]+[ \t]*=[ \t]*(\[(?:[-+.\deEInf\s,;]++|%.*+)*+\])", re.MULTILINE)
+_TABLE = re.compile(r"^[ \t]*[\w.]+[ \t]*=[ \t]*(\[(?:[-+.\deEInf\s,;]++|%(?!\{).*+)*+\])", re.MULTILINE)
 # No more than the tables of the largest published cases; a range is the only way to ask for more.
 _MOST_ENTRIES = 10_000_000
 
@@ -56,7 +56,8 @@ def read_matpower(text: str, name: str) -> RawCase:
     reader = _CaseFileReader(name)
     reader.read(text)
     # Version 1 returns the tables themselves, and version 2 a struct of them.
-    prefix = next((key.removesuffix("bus") for key in reader.values if key.endswith(".bus")), "")
+    structs = [key.removesuffix("bus") for key in reader.values if key.endswith(".bus")]
+    prefix = "mpc." if "mpc." in structs else next(iter(structs), "")
     fields = {field: reader.values[prefix + field] for field in _FIELDS if prefix + field in reader.values}
     return RawCase(name, dict(fields), {field: reader.lines.get(prefix + field, ()) for field in fields})
 
@@ -101,8 +102,9 @@ class _CaseFileReader:
                 if isinstance(error, InputError):
                     raise
                 at = error.args[0] if isinstance(error, _NotData) else node
+                words = re.sub(r"\(lifted_table_\d+\)( \.{3}\n)*", "[...]", text_of(at))
                 raise InputError(
-                    f"{self._name}, line {line_of(at)}: `{text_of(at).splitlines()[0][:60]}` is not a number or plain "
+                    f"{self._name}, line {line_of(at)}: `{words.splitlines()[0][:60]}` is not a number or plain "
                     "arithmetic, and a case is never run. Correct it, or save the case from MATLAB as a .mat file."
                 ) from None
 

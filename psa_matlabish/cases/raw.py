@@ -19,13 +19,20 @@ BRANCH_COLUMNS = (
     "BR_STATUS",
 )
 LOAD_BUS, VOLTAGE_BUS, SLACK_BUS, ISOLATED_BUS = 1, 2, 3, 4
+# Tables of MATPOWER, PowerModels and MatACDC that would change the load flow.
+OTHER_EQUIPMENT = {
+    "bus3p": "three-phase buses",
+    "switch": "switches",
+    "storage": "storage",
+    "busdc": "a DC grid",
+}
 
 
 @dataclass
 class RawCase:
     name: str
     fields: dict[str, object]
-    """`baseMVA`, `bus`, `gen`, `branch` and perhaps `dcline`."""
+    """`baseMVA`, `bus`, `gen`, `branch` and perhaps `dcline` and `OTHER_EQUIPMENT`."""
     lines: dict[str, Sequence[int]] = field(default_factory=dict)
     """For a table in a text file, the line of each row."""
     not_modelled: list[str] = field(default_factory=list)

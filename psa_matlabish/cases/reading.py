@@ -48,8 +48,14 @@ def read_case(source: str | os.PathLike[str] | Mapping[str, Any]) -> NetworkCase
     """
     case = RawCase("the case", dict(source)) if isinstance(source, Mapping) else _read_file(source)
     network = _network(case)
-    if (links := np.atleast_2d(case.fields.get("dcline", []))).shape[1] > 2 and links[:, 2].any():  # type: ignore[call-overload]
+    given = {
+        name: np.atleast_2d(arguments.reals(f"{case.name}: {name}", table))
+        for name in ("dcline", *raw.OTHER_EQUIPMENT)
+        if (table := case.fields.get(name)) is not None
+    }
+    if (links := given.pop("dcline", np.zeros((0, 0))))[:, 2:3].any():
         case.not_modelled.append(f"DC lines ({np.count_nonzero(links[:, 2])} in service): they carry nothing")
+    case.not_modelled += [f"{raw.OTHER_EQUIPMENT[name]}: left out" for name in given if given[name].size]
     for omission in case.not_modelled:
         arguments.warn(f"{case.name}: not modelled: {omission}.", UserWarning)
     return network
@@ -73,6 +79,12 @@ def _read_file(source: object) -> RawCase:
     if data.startswith(b"MATLAB") or path.suffix.lower() == ".mat":
         return _read_mat(path)
     text = decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").replace("−", "-")
+    if not text.strip():
+        raise InputError(f"{path.name}: the file is empty.")
+    if path.suffix.lower() == ".py":
+        raise InputError(
+            f"{path.name}: a case is never run. In Python, pass read_case the dict that it returns."
+        )
     if BUS_SECTION.search(text):
         return read_common_format(text, path.name)
     if path.suffix.lower() == ".m" or "baseMVA" in text[:100_000]:
@@ -136,7 +148,10 @@ def _network(case: RawCase) -> NetworkCase:
     if "baseMVA" not in case.fields:
         raise InputError(f"{case.name}: it has no baseMVA.")
     basemva = arguments.positive(f"{case.name}: baseMVA", case.fields["baseMVA"])
-    is_no_number = (number != np.floor(number)) | (number < 1) | (number > HIGHEST_BUS)
+    # A few of PYPOWER's cases count from 0, which the toolbox keeps for the reference.
+    if offset := int(number.min() == 0):
+        case.not_modelled.append("bus numbers from 0: each is raised by 1 in the results")
+    is_no_number = (number != np.floor(number)) | (number < 0) | (number + offset > HIGHEST_BUS)
     _refuse(case, "bus", is_no_number, f"{{:.10g}} is no bus number from 1 to {HIGHEST_BUS:,}.", number)
     order = np.argsort(number, kind="stable")
     is_repeated = np.zeros(len(number), dtype=bool)
@@ -165,8 +180,12 @@ def _network(case: RawCase) -> NetworkCase:
         case.not_modelled.append(f"{dead}: left out")
 
     kept, inside = order[live[order]], live[ends].all(axis=0) & (start != end)
-    busdata = np.column_stack([number, code, np.where(code == PQ, Vm, held), Va, Pd, Qd, *generation, 0 * Pd])
-    linedata = np.column_stack([start, end, R, np.where(closed, X, np.inf), B / 2, np.where(tap, tap, 1)])
+    busdata = np.column_stack(
+        [number + offset, code, np.where(code == PQ, Vm, held), Va, Pd, Qd, *generation, 0 * Pd]
+    )
+    linedata = np.column_stack(
+        [start + offset, end + offset, R, np.where(closed, X, np.inf), B / 2, np.where(tap, tap, 1)]
+    )
     shunt = (Gs + 1j * Bs) / basemva
     return NetworkCase(
         case.name, basemva, busdata[kept], shunt[kept], linedata[inside], shift[inside], rating[inside]

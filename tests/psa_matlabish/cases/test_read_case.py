@@ -1,5 +1,6 @@
 """PYPOWER is the second method throughout, and its cases are written out here in each format."""
 
+import re
 from unittest.mock import Mock
 
 import numpy as np
@@ -130,6 +131,40 @@ def test_each_kind_of_file(tmp_path, kind):
         text = as_common_format(case)
         path.write_text(text.replace("  1 1 0", "   1  1 0") if kind == "drifted cdf" else text)
     assert_agrees(lfnewton(read_case(path), qlimits="ignore"), solved_by_pypower(case))
+
+
+@pytest.mark.parametrize(
+    ("write", "old", "new"),
+    [
+        (as_common_format, " +", " "),
+        (as_common_format, "  +", "\t"),
+        (as_common_format, "(?m)^", "   "),
+        (as_common_format, "Bus 4     HV", "North Side 2 at 13.8 kV 230"),
+        (as_common_format, r" 1\.019 -10\.33", "     1    0.0"),
+        (as_matpower, r"(?=\n13\t14\t)", "\n%{\n1 14 0 0.1 0 0 0 0 0 0 1 -360 360;\n%}"),
+        (as_matpower, "mpc.version", "old.bus = [1 2];\nmpc.version"),
+    ],
+)
+def test_a_file_as_people_edit_it(tmp_path, write, old, new):
+    text, edits = re.subn(old, new, write(api.case14()))
+    assert edits
+    (tmp_path / "a.m").write_text(text)
+    assert_agrees(lfnewton(read_case(tmp_path / "a.m"), qlimits="ignore"), solved_by_pypower(api.case14()))
+
+
+def test_buses_numbered_from_zero_are_raised_by_one():
+    with pytest.warns(UserWarning, match="from 0: each is raised by 1"):
+        flow = lfnewton(read_case(api.case4gs()), qlimits="ignore")
+    solved = solved_by_pypower(api.case4gs())
+    solved["bus"][:, 0] += 1
+    assert_agrees(flow, solved)
+
+
+def test_other_equipment_is_named_unless_there_is_none(tmp_path):
+    (tmp_path / "a.m").write_text(as_matpower(api.case14(), "mpc.switch = [1 2 0 0 1];\nmpc.bus3p = [];"))
+    with pytest.warns(UserWarning) as caught:
+        read_case(tmp_path / "a.m")
+    assert [str(each.message) for each in caught] == ["a.m: not modelled: switches: left out."]
 
 
 def test_a_change_of_units_in_the_file(tmp_path):
