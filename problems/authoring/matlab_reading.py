@@ -7,13 +7,23 @@ from itertools import takewhile
 
 from tree_sitter import Node
 
-from problems.authoring.outline import Outline, PrintedValue, Prompt, Signature, TopStatement, prompt_name
+from problems.authoring.outline import (
+    Outline,
+    PrintedValue,
+    Prompt,
+    Signature,
+    TopStatement,
+    following_from,
+    prompt_name,
+)
 from psa_matlabish import syntax
 from psa_matlabish.syntax import line_of, text_of
 
 _NO_STATEMENTS = ("comment", "line_continuation", "function_definition")
 _LOOPS = ("for_statement", "while_statement")
 _CONVERSION = re.compile(r"%[-+ 0#]*\d*\.?\d*[dfegisu]", re.IGNORECASE)
+_PRINTING = ("disp", "display", "fprintf")
+_ENTRY_BY_ENTRY = re.compile(r"(?:[-\d.e*/()'\s]|pi|sqrt|abs|real|imag|angle|rad2deg)*")
 
 Effects = Callable[[str], tuple[frozenset[str], frozenset[str]] | None]
 """What the script of that name assigns and reads, or None if it is no script."""
@@ -47,6 +57,7 @@ class MatlabReading:
         for index, node in enumerate(self.nodes):
             statements.append(self._statement(node))
             self._note_calls(index, node)
+            self._note_verdict(index, node)
         functions = [Signature(f.name, f.inputs, f.outputs, f.line) for f in syntax.functions(source)]
         self.outline = Outline(statements, self._prompts, self._printed, self._comments(), functions)
 
@@ -59,11 +70,15 @@ class MatlabReading:
         return self._bytes[self.end_of(node) - 1 : self.end_of(node)] != b";"
 
     def _statement(self, node: Node) -> TopStatement:
-        reads = {
-            use.name for use in self._references if node.start_byte <= use.node.start_byte < node.end_byte
-        }
-        assigns: set[str] = set()
+        reads = self._reads(node)
+        assigns, of_one_pass, runs_over = set[str](), set[str](), set[str]()
         for inner in syntax.walk(node):
+            if inner.type == "iterator" and inner.parent and not _holds(inner.parent, "break_statement"):
+                counter, values = inner.named_children[0], inner.named_children[-1]
+                steps = [each.named_children for each in _body(inner.parent) if each.type == "assignment"]
+                whole = [({text_of(step[0])}, self._reads(step[-1])) for step in steps]
+                of_one_pass |= following_from({text_of(counter)}, whole)
+                runs_over |= set() if _holds(values, "range") else self._reads(values)
             if inner.type in ("assignment", "iterator"):
                 left = inner.named_children[0]
                 for path in _paths(left):
@@ -79,8 +94,36 @@ class MatlabReading:
         loads = "load" in reads and node.type != "assignment"
         last_line = node.end_point[0] + 1
         return TopStatement(
-            line_of(node), last_line, frozenset(assigns), frozenset(reads), target, value, loads
+            line_of(node),
+            last_line,
+            frozenset(assigns),
+            frozenset(reads),
+            target,
+            value,
+            loads,
+            frozenset(of_one_pass & assigns),
+            frozenset(runs_over),
         )
+
+    def _reads(self, node: Node) -> set[str]:
+        return {
+            use.name for use in self._references if node.start_byte <= use.node.start_byte < node.end_byte
+        }
+
+    def _note_verdict(self, index: int, node: Node) -> None:
+        """An `if` that only chooses a message."""
+        condition, body = node.child_by_field_name("condition"), _body(node)
+        if node.type != "if_statement" or not (condition and body) or _holds(node, "assignment"):
+            return
+        self._label = ""  # the message is no heading for what follows
+        is_printing = body[0].type == "function_call" and text_of(body[0].named_children[0]) in _PRINTING
+        if is_printing and not _holds(node, "elseif_clause"):
+            pieces = [piece for argument in _printed_arguments(body[0]) for piece in _pieces(argument)]
+            if len(pieces) == 1 and not pieces[0][0]:
+                place = (index, line_of(node))
+                self._printed.append(
+                    PrintedValue(text_of(condition), *place, pieces[0][1], is_condition=True)
+                )
 
     def _note_calls(self, index: int, statement: Node) -> None:
         for node in syntax.walk(statement):
@@ -111,7 +154,7 @@ class MatlabReading:
     def _shown_by(self, node: Node, function: str) -> Iterator[tuple[str, str, str]]:
         """Each expression that a statement prints, with the words before and after it."""
         label, self._label = self._label, ""
-        if function in ("disp", "display", "fprintf"):
+        if function in _PRINTING:
             pieces = [piece for argument in _printed_arguments(node) for piece in _pieces(argument)]
             if not any(is_code for is_code, _ in pieces):
                 self._label = "".join(text for _, text in pieces).strip() or label
@@ -171,6 +214,16 @@ def _ancestors(node: Node) -> Iterator[Node]:
         yield node
 
 
+def _holds(node: Node, kind: str) -> bool:
+    return any(each.type == kind for each in syntax.walk(node))
+
+
+def _body(node: Node) -> list[Node]:
+    """The statements directly within a loop, or within the first branch of an `if`."""
+    blocks = (child for child in node.named_children if child.type == "block")
+    return [each for block in blocks for each in block.named_children if each.type not in _NO_STATEMENTS]
+
+
 def _is_in_loop(node: Node) -> bool:
     return any(each.type in _LOOPS for each in _ancestors(node))
 
@@ -195,12 +248,40 @@ def _pieces(node: Node) -> list[tuple[bool, str]]:
         arguments = arguments[1:] if arguments and text_of(arguments[0]) == "1" else arguments
         if not arguments or arguments[0].type != "string":
             return []
-        words = _CONVERSION.split(_pieces(arguments[0])[0][1].replace("%%", "\0"))
-        pieces = [(False, words[0].replace("\0", "%"))]
-        for argument, after in zip(arguments[1:], words[1:], strict=False):
-            pieces += [(True, text_of(argument)), (False, after.replace("\0", "%"))]
-        return pieces
+        text = _pieces(arguments[0])[0][1].replace("%%", "\0")
+        return _formatted([each.replace("\0", "%") for each in _CONVERSION.split(text)], arguments[1:])
     items = [item for row in node.named_children for item in row.named_children] * (node.type == "matrix")
     if function == "strcat" or any(item.type == "string" for item in items):
         return [piece for item in items or arguments for piece in _pieces(item)]
     return [(True, text_of(node))]
+
+
+def _formatted(words: list[str], arguments: list[Node]) -> list[tuple[bool, str]]:
+    """`words` stand around a format's conversions, and one argument may fill several of those."""
+    values = list(map(text_of, arguments))
+    if len(values) < len(words) - 1:
+        values = [entry for argument in arguments for entry in _entries(argument)]
+    if len(values) == 1 and len(words) > 2 and not re.search(r"[^\W\d]", "".join(words[1:-1])):
+        words = [words[0], words[-1]]
+    elif values and len(values) != len(words) - 1:  # there is no telling which words go with which
+        words = [" "] * (len(values) + 1)
+    pairs = zip(values, words[1:], strict=False)
+    return [
+        (False, words[0]),
+        *(piece for value, after in pairs for piece in ((True, value), (False, after))),
+    ]
+
+
+def _entries(node: Node) -> list[str]:
+    """`a*180/pi` and `b*180/pi`, for `[a b]*180/pi`."""
+    text = text_of(node)
+    matrix = next((each for each in syntax.walk(node) if each.type == "matrix"), None)
+    if matrix is None:
+        return [text]
+    before, _, after = text.partition(text_of(matrix))
+    rows = [row.named_children for row in matrix.named_children if row.type == "row"]
+    if not _ENTRY_BY_ENTRY.fullmatch(before + after) or (len(rows) > 1 and max(map(len, rows)) > 1):
+        return [text]
+    items = [item for row in rows for item in row if item.type not in _NO_STATEMENTS]
+    forms = ["({})" if (before or after) and "operator" in item.type else "{}" for item in items]
+    return [before + form.format(text_of(item)) + after for form, item in zip(forms, items, strict=True)]

@@ -29,6 +29,10 @@ class TopStatement:
     """The text on the right of that."""
     loads: bool = False
     """It may assign any variable."""
+    of_one_pass: frozenset[str] = frozenset()
+    """The variables of its `for` loops, and what each pass works out afresh from them."""
+    runs_over: frozenset[str] = frozenset()
+    """The names in the lists that those loops go through."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class PrintedValue:
     before: str = ""
     after: str = ""
     in_loop: bool = False
+    is_condition: bool = False
+    """It chooses between two messages, and `before` is the one for true."""
 
 
 @dataclass(frozen=True)
@@ -198,6 +204,15 @@ class Outline:
         if number.isdecimal() and 0 < int(number) <= len(self.versions(variable)):
             return variable, [self.versions(variable)[int(number) - 1]]
         return name, []
+
+
+def following_from(counters: set[str], steps: Iterable[tuple[set[str], set[str]]]) -> set[str]:
+    """With what a loop's steps, each as the names that it sets and reads, make of them. A running total is not."""
+    found = set(counters)
+    for names, reads in steps:
+        if reads & found and not reads & names:
+            found |= names
+    return found
 
 
 def prompt_name(variable: str, earlier: Iterable[Prompt]) -> str:

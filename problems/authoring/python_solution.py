@@ -24,6 +24,7 @@ from problems.authoring.outline import (
     Signature,
     TopStatement,
     VariableAt,
+    following_from,
     prompt_name,
 )
 from problems.authoring.solution import HOOK, TYPED, ModelSolution, NoSolution, Runnable, oriented
@@ -100,6 +101,11 @@ class PythonSolution(ModelSolution):
                         if is_code
                     ]
                     label = "" if any(is_code for is_code, _ in pieces) else words
+            for condition, message in _verdicts(node):
+                printed.append(
+                    PrintedValue(ast.unparse(condition), index, node.lineno, message, is_condition=True)
+                )
+                label = ""  # the message is no heading for what follows
             if isinstance(node, ast.Expr) and isinstance(node.value, ast.Name | ast.Tuple):
                 shown = node.value.elts if isinstance(node.value, ast.Tuple) else [node.value]
                 printed += [PrintedValue(ast.unparse(each), index, node.lineno) for each in shown]
@@ -319,7 +325,42 @@ def _statement(node: ast.stmt, defined: Mapping[str, ast.FunctionDef]) -> TopSta
         case ast.Assign([ast.Name(target)], right) | ast.AnnAssign(ast.Name(target), _, ast.expr() as right):
             value = ast.unparse(right)
     assigns = frozenset(root.id for root in changed if root) - local
-    return TopStatement(node.lineno, last_line, assigns, frozenset(reads - local), target, value)
+    of_one_pass, runs_over = set[str](), set[str]()
+    for loop in inner:
+        if isinstance(loop, ast.For) and not any(isinstance(n, ast.Break) for n in ast.walk(loop)):
+            steps = [each for each in loop.body if isinstance(each, ast.Assign)]
+            whole = [(_names(each, ast.Store), _names(each, ast.Load)) for each in steps]
+            of_one_pass |= following_from(_names(loop.target, ast.Store), whole)
+            runs_over |= set() if "range" in (names := _names(loop.iter, ast.Load)) else names
+    return TopStatement(
+        node.lineno,
+        last_line,
+        assigns,
+        frozenset(reads - local),
+        target,
+        value,
+        of_one_pass=frozenset(of_one_pass),
+        runs_over=frozenset(runs_over),
+    )
+
+
+def _verdicts(node: ast.stmt) -> Iterator[tuple[ast.expr, str]]:
+    """Each condition that only chooses a message, with the message for true."""
+    match node:
+        case ast.If(
+            test, [ast.Expr(ast.Call(ast.Name("print"), [ast.Constant(str(text))]))], [] | [ast.Expr()]
+        ):
+            yield test, text
+        case ast.Expr(ast.Call(ast.Name("print"), arguments)):
+            heading = ""
+            for argument in arguments:
+                for each in argument.values if isinstance(argument, ast.JoinedStr) else [argument]:
+                    match each.value if isinstance(each, ast.FormattedValue) else each:
+                        case ast.IfExp(test, ast.Constant(str(text)), ast.Constant(str())):
+                            yield test, f"{heading} {text}"
+                    heading = (
+                        each.value if isinstance(each, ast.Constant) and isinstance(each.value, str) else ""
+                    )
 
 
 def _calls(node: ast.AST, target: str = "", in_loop: bool = False) -> Iterator[tuple[ast.Call, str, bool]]:

@@ -13,6 +13,7 @@ from problems.authoring.drafting.slips import UsualSlip
 from problems.authoring.values import to_toml
 from problems.authoring.wording import is_set_apart
 from problems.model.document import listed
+from problems.model.parts import Tolerance
 from problems.model.toml_files import toml_value
 from psa_matlabish.comparison.names import is_same_name
 
@@ -43,6 +44,9 @@ class DraftPart:
     symbol: str = ""
     """What to call it where no words were found."""
     tolerance: float | None = None
+    floor: float = 0
+    """An absolute tolerance, where it needs one."""
+    is_verdict: bool = False
     is_asked: bool = True
     is_likely: bool = True
     why_not: str = ""
@@ -125,7 +129,7 @@ class ScriptDraft(FileDraft):
         if self.stopped:
             yield f"Only what comes before this was used. {' '.join(self.stopped.split())}"
         yield from super().to_read()
-        if bare := [part.name for part in self.asked if not part.label.unit]:
+        if bare := [part.name for part in self.asked if not (part.label.unit or part.is_verdict)]:
             yield f"No unit was found for {_some(bare)}."
         for statement, (line, numbers) in self.buried.items():
             if self._is_needed(statement):
@@ -227,9 +231,16 @@ def _part_lines(part: DraftPart) -> Iterator[str]:
     yield from ("[[part]]", _line("name", part.name))
     yield from [_line("value", part.value)] if part.value else []
     words = _without_name(part.label.words, part.name)
+    if part.is_verdict:
+        yield _line("ask", f"whether this holds: {part.label.words or part.symbol}")
+        yield _line("words", ["yes", "no"])
+        return
     yield _line("ask", f"the {words.removeprefix('the ')}" if words else part.symbol or part.name)
     yield _line("unit", part.label.unit)
-    yield from [_line("tolerance", f"{100 * part.tolerance:g}%")] if part.tolerance else []
+    if part.floor:
+        yield _line("tolerance", {"relative": part.tolerance or Tolerance().relative, "absolute": part.floor})
+    elif part.tolerance:
+        yield _line("tolerance", f"{100 * part.tolerance:g}%")
 
 
 def _line(name: str, value: Any) -> str:

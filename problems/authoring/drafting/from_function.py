@@ -98,7 +98,9 @@ def _help(solution: ModelSolution, signature: Signature) -> tuple[dict[str, Labe
         elif len(text.split()) > 1 and not re.search(rf"\b{signature.name}\s*\(|[;=]|:$", text):
             opening.append(re.sub(rf"^{signature.name}\b\W*", "", text, flags=re.IGNORECASE))
     opening = [text[:1].upper() + text[1:] for text in opening if label_in(text).words or len(text) > 60]
-    return {name: labels.get(name) or label_of_name(name) for name in names}, opening[:_MOST_OPENING_LINES]
+    return {name: labels.get(name) or label_of_name(name, solution) for name in names}, opening[
+        :_MOST_OPENING_LINES
+    ]
 
 
 def _examples(solution: ModelSolution, signature: Signature) -> Iterator[list[Any]]:

@@ -58,8 +58,9 @@ class GivenFinder:
     def _given(self, name: str, value: Any) -> DraftGiven:
         outline = self._outline
         site, prompt = outline.as_given(name), outline.prompt(name)
-        label = label_in(prompt.words) if prompt else label_beside(outline, site.statement)
-        label = label.or_else(label_of_name(name))
+        label = label_in(prompt.words, names=[name]) if prompt else label_beside(outline, site.statement)
+        named = label_of_name(name, self._solution)
+        label = label.or_else(named)
         if isinstance(value, float) and f"{abs(value):g}" in re.findall(r"[\d.]*\d", label.words):
             label = Label("", label.unit)  # it would go on saying the old value
         given = DraftGiven(name, label, value, statement=site.statement)
@@ -82,7 +83,7 @@ class GivenFinder:
             given.is_drawn = not is_a_rating(name, label.words, value)
         if np.squeeze(value).ndim == 2:
             given.headings = column_headings(outline, site.statement, np.shape(value)[1])
-            given.label = label_of_name(name) if given.headings else label
+            given.label = named if given.headings else label
         return given
 
     def _moves_a_result(self, name: str) -> bool | None:
@@ -121,6 +122,5 @@ class GivenFinder:
             return None
         if site in map(outline.as_result, self._results):
             return None
-        return DraftGiven(
-            name, label_beside(outline, index).or_else(label_of_name(name)), value, statement=index
-        )
+        label = label_beside(outline, index).or_else(label_of_name(name, self._solution))
+        return DraftGiven(name, label, value, statement=index)

@@ -1,10 +1,11 @@
 """Words and units for a variable, from a solution's comments, prompts and printed labels."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from problems.authoring.outline import Outline
+from problems.authoring.outline import Outline, PrintedValue
+from problems.authoring.solution import ModelSolution
 
 _SPELLINGS = {
     "pu": r"p\.? ?u\.?|per[ -]?unit",
@@ -30,9 +31,13 @@ _SPELLINGS = {
     "MVA": r"mva",
     **{unit: unit for unit in ("kV", "kA", "kW", "kVA", "MWh", "kWh", "Hz", "cm", "mm", "MJ", "Rs", "rpm")},
     "MW": r"mw",
+    "Nm": r"(?-i:N[-.· ]?m)",
+    "kNm": r"kn[-.· ]?m",
+    "°C": r"(?:°|deg ?)C",
 }
-_WORD = "|".join(f"(?i:{spelling})" for spelling in _SPELLINGS.values())
-_ONE = rf"(?:{_WORD}|VA|var|[mµμunp][HFS]|ms|[VAWHFSms$])(?:\^?[23²](?:h\b)?)?"
+_WORD = "|".join(f"(?i:{spelling})" for spelling in reversed(_SPELLINGS.values()))  # "deg C" before "deg"
+_SYMBOL = r"VA|var|[mµμunp][HFS]|ms|m[VA]|[kmM]Ω|G?Wh?|kJ|kN|kg|[VAHFSms$]"
+_ONE = rf"(?:{_WORD}|{_SYMBOL})(?:(?:\^[23]|²|(?<=m)[23]|(?<=/s)2|(?<=/MW)2)(?:h\b)?)?"  # S2 is a name
 _UNIT = rf"(?:{_ONE}|[hf](?=/k?m))(?:\s*(?:/|per )\s*(?:{_ONE}|h|ph(?:ase)?))*(?![^\W_])"
 # A lone letter is a unit only where nothing else could stand: "in A", "(V)", or straight after a number.
 _MARKED = re.compile(rf"[(\[]\s*(?:in\s+)?({_UNIT})\s*[)\]]|\b[Ii]n\s+({_UNIT})|(?:^|[,;])\s*({_UNIT})\W*$")
@@ -61,37 +66,54 @@ _NO_LABEL = re.compile(
 _NAMES_OF_PEOPLE = re.compile(r"(?:[A-Z][a-z]+ [A-Z][a-z]+(?:, | and |, and |$)){2,}")
 _WORKING = re.compile(r"\W*(?:answers?|ans|solutions?|results?)\s*(?:[:=*]|$)", re.IGNORECASE)
 _MOST_WORDS = 14
+_LETTER_AT_THE_END = re.compile(
+    r"(?i:spacing|distance|length|radius|diameter|height|span|sag) (m)\W*$|(?i:time|duration|delay) (s)\W*$"
+)
+# They say how a quantity is measured, and not what it is.
+_QUALIFIERS = re.compile(
+    r"(?:(?:rms|r\.m\.s|peak|per|each|phase|line|to|neutral|lag(?:ging)?|lead(?:ing)?|approx\w*|about|rated|"
+    r"max|min|total|elec\w*|mech\w*|[hl]v|side|primary|secondary|three|single|[13]|ph|l|n|yes|true)\b\W*)+",
+    re.IGNORECASE,
+)
 
-# By a variable's name, in lower case and without underscores.
+# By a variable's name, in lower case and without underscores. A symbol means other things elsewhere in a course
+# (Vs is a stator's voltage, If a field current), so it counts only in a script whose text shows the subject.
 _USUAL = {
-    r"ybus": "bus admittance matrix",
-    r"zbus": "bus impedance matrix",
-    r"vs": "sending-end voltage",
-    r"vr": "receiving-end voltage",
-    r"is": "sending-end current",
-    r"ir": "receiving-end current",
-    r"v[sr](?:ll|l|line)": "{end}-end line voltage",
-    r"v[sr](?:ph|p|phase)": "{end}-end phase voltage",
-    r"pf": "power factor",
-    r"pf[sr]": "{end}-end power factor",
-    r"(?:v|volt|voltage)?reg(?:ulation)?": "voltage regulation",
-    r"eff(?:iciency)?|eta": "efficiency",
-    r"totalcost": "total cost",
-    r"if|ifault": "fault current",
-    r"zf": "fault impedance",
-    r"basemva|mvabase|sbase": "base power",
-    r"freq(?:uency)?": "frequency",
-    r"gmd": "geometric mean distance",
-    r"gmr": "geometric mean radius",
-    r"sil": "surge impedance loading",
-    r"zc": "characteristic impedance",
-    r"(?:d|del|delta)(?:c|cr|crit)": "critical clearing angle",
-    r"t(?:cr|crit|cc)": "critical clearing time",
-    r"(?:del|delta)0": "initial power angle",
-    r"pm": "mechanical power",
-    r"ia0": "zero-sequence current",
-    r"ia1": "positive-sequence current",
-    r"ia2": "negative-sequence current",
+    "": {
+        r"ybus": "bus admittance matrix",
+        r"zbus": "bus impedance matrix",
+        r"pf": "power factor",
+        r"(?:v|volt|voltage)reg(?:ulation)?": "voltage regulation",
+        r"reg(?:ulation)?": "regulation",
+        r"eff(?:iciency)?|eta": "efficiency",
+        r"totalcost": "total cost",
+        r"ifault": "fault current",
+        r"basemva|mvabase|sbase": "base power",
+        r"freq(?:uency)?": "frequency",
+        r"gmd": "geometric mean distance",
+        r"gmr": "geometric mean radius",
+        r"sil": "surge impedance loading",
+    },
+    r"sending|receiving|abcd|(?:transmission|short|medium|long)[ _-]?line": {
+        r"v[sr]": "{end}-end voltage",
+        r"i[sr]": "{end}-end current",
+        r"v[sr](?:ll|l|line)": "{end}-end line voltage",
+        r"v[sr](?:ph|p|phase)": "{end}-end phase voltage",
+        r"pf[sr]": "{end}-end power factor",
+        r"zc": "characteristic impedance",
+    },
+    r"swing|equal[ -]area|clearing": {
+        r"(?:d|del|delta)(?:cr|crit)": "critical clearing angle",
+        r"t(?:cr|crit|cc)": "critical clearing time",
+        r"(?:del|delta)0": "initial power angle",
+        r"pm": "mechanical power",
+    },
+    r"\bfault": {r"if": "fault current", r"zf": "fault impedance"},
+    r"\bfault|sequence": {
+        r"ia0": "zero-sequence current",
+        r"ia1": "positive-sequence current",
+        r"ia2": "negative-sequence current",
+    },
 }
 
 
@@ -103,22 +125,25 @@ class Label(NamedTuple):
         return Label(self.words or other.words, self.unit or other.unit)
 
 
-def label_in(text: str, after: str = "", *, is_printed: bool = False) -> Label:
-    """`text` is a comment, a prompt or what is printed before a number, and `after` what is printed behind it."""
+def label_in(text: str, after: str = "", *, is_printed: bool = False, names: Collection[str] = ()) -> Label:
+    """`text` is a comment, a prompt or what is printed before a number, and `after` what is printed behind it.
+
+    `names` are the number's own, which are no units: `Rs = ` is not in rupees.
+    """
     if _NO_LABEL.search(text.strip().rpartition("\n")[2]):
         text = ""
     lines = [line for line in text.split("\n") if re.search(r"[^\W\d]|%", line)]
     text = " ".join(lines[-1].split()).strip(" -=*#:>_~|") if lines else ""
-    unit = found[1] if (found := _AFTER_A_NUMBER.match(after.split("\n")[0])) else ""
-    if unit and re.match(r"\s*[=:]", after[found.end() :] if found else ""):  # it is the next number's name
-        unit = ""
+    unit = _unit_after(after)[0]
     text = re.sub(r"\((?:e\.?g|ex|default)[^)]*\)|\\\w+", "", text).strip()
     text = _PREFIX_IN_WORDS.sub(lambda found: _PREFIXES[found[1].lower()] + _spelt(found[2]), text)
     if is_printed:  # it may begin with the unit of the number before, and "S =" is no siemens
         text = re.sub(rf"^{_UNIT}\s*[,;|]\s*|^\w$", "", text)
-    if found := _MARKED.search(text) or _BARE.search(text):
-        unit = unit or next(filter(None, found.groups()))
-        text = text[: found.start()] + text[found.end() :]
+    found = _MARKED.search(text) or _BARE.search(text)
+    if found and (own := next(filter(None, found.groups()))) not in names:
+        unit, text = unit or own, text[: found.start()] + text[found.end() :]
+    elif (found := _LETTER_AT_THE_END.search(text)) and (own := found[1] or found[2]) not in names:
+        unit, text = unit or own, text[: text.rindex(own)]
     text = text.strip(" -=*#:>_~|,.;?")
     while _REQUEST.match(text):
         text = _REQUEST.sub("", text)
@@ -128,19 +153,44 @@ def label_in(text: str, after: str = "", *, is_printed: bool = False) -> Label:
         not re.search(r"[^\W\d_]{3}", text)
         or len(text.split()) > _MOST_WORDS
         or text.count("(") != text.count(")")
+        or _QUALIFIERS.fullmatch(text)
     ):
         text = ""
     return Label(_in_lower_case(text), _spelt(unit))
 
 
-def label_of_name(name: str) -> Label:
-    """`Vs_kV` is the sending-end voltage, in kV."""
+def _unit_after(text: str) -> tuple[str, str]:
+    """The unit with which the text after a number begins, and the rest."""
+    found = _AFTER_A_NUMBER.match(text.split("\n")[0])
+    is_a_name = found and re.match(r"\s*[=:]", text[found.end() :])  # of the next number
+    return (found[1], text[found.end() :].lstrip(")]")) if found and not is_a_name else ("", text)
+
+
+def parted(first: PrintedValue, second: PrintedValue, outline: Outline) -> tuple[str, str]:
+    """The text between two printed numbers, as what goes with the first and what goes with the second."""
+    unit, rest = _unit_after(first.after)
+    if not unit or rest.strip(" "):
+        return first.after, rest
+    if unit in outline.names_in(second.expression) or label_in(first.before, is_printed=True).unit:
+        return "", first.after
+    may_be_a_name = (len(unit) == 1 and unit.isalpha()) or unit in outline.variables
+    return "" if may_be_a_name and not second.after.strip() else first.after, ""
+
+
+def label_of_name(name: str, solution: ModelSolution) -> Label:
+    """In a script about a line, `Vs_kV` is the sending-end voltage, in kV."""
     stem, _, ending = name.rpartition("_")
     unit = _spelt(ending) if stem and len(ending) > 1 and re.fullmatch(_UNIT, ending) else ""
     stem = re.sub(r"_\d+$", "", stem if unit else name)
     plain = stem.replace("_", "").lower()
     end = "sending" if "s" in plain[:3] else "receiving"
-    words = next((words for usual, words in _USUAL.items() if re.fullmatch(usual, plain)), "").format(end=end)
+    text, variables = f"{solution.path.stem} {solution.text()}", solution.outline.variables
+    tables = (table for subject, table in _USUAL.items() if re.search(subject, text, re.IGNORECASE))
+    usual = (words for table in tables for symbol, words in table.items() if re.fullmatch(symbol, plain))
+    # Of Vr and VR, one is something else. Alone, VR is as often the regulation, and Pf is a power.
+    is_in_doubt = any(other != name and other.lower() == name.lower() for other in variables)
+    is_in_doubt = is_in_doubt or stem == "Pf" or (stem == "VR" and "VS" not in variables)
+    words = "" if is_in_doubt else next(usual, "").format(end=end)
     pieces = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", stem)
     if not words and any(len(piece) > 4 for piece in pieces) and (len(pieces) > 1 or len(stem) > 7):
         words = _in_lower_case(" ".join(pieces))
@@ -150,9 +200,15 @@ def label_of_name(name: str) -> Label:
 def label_beside(outline: Outline, index: int) -> Label:
     """From the comment at the end of a statement's line, or one that stands above it alone."""
     statements, statement = outline.statements, outline.statements[index]
-    if not statement.target or sum(each.line == statement.line for each in statements) > 1:
-        return Label()
     beside = outline.comments.get(statement.last_line, "")
+    fellows = [at for at, each in enumerate(statements) if each.line == statement.line]
+    if not statement.target:
+        return Label()
+    if len(fellows) > 1:  # only a unit for each, in turn, says which is whose
+        units = [each.strip() for each in re.split("[,;]", beside)]
+        are_units = len(units) == len(fellows) and all(re.fullmatch(_UNIT, each) for each in units)
+        is_clear = are_units and outline.variables.isdisjoint(units)
+        return Label("", _spelt(units[fellows.index(index)])) if is_clear else Label()
     if beside and not _CODE.search(beside):
         return label_in(beside)
     above = outline.comments.get(statement.line - 1, "")
