@@ -64,12 +64,10 @@ def _draft(source: Path, out: Path, function: str, force: bool, variants: int, c
     path, draft, trial = draft_problem(source, out, _ask, function=function, overwrite=force, count=variants)
     click.echo(printable(f"Wrote {path}, for {out / draft.solution}."))
     trial = vet(path, variants, cross_check=True) if cross_check else trial
-    trial.remarks = [
-        remark for remark in trial.remarks if remark.kind not in ("buried", "meaning")
-    ]  # said below
+    trial.remarks = [remark for remark in trial.remarks if remark.kind != "meaning"]  # said below
     _report(path, trial)
     for remark in draft.to_read():
-        _say("read   ", remark)
+        _say("to do  ", remark)
     click.echo(printable(f'Edit it, check it with `psa author --check`, and set it with id = "{path.stem}".'))
 
 

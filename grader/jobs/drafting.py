@@ -1,16 +1,19 @@
 """`psa author SOLUTION`: a draft beside a copy of the solution, mended until the check finds it fit."""
 
 import filecmp
+import math
 import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from grader.files import write_text
 from grader.jobs.trial import VARIANTS, Progress, Remark, Vetting
 from grader.jobs.vetting import vet
-from problems.authoring.drafting.draft import DraftPart, FileDraft, ScriptDraft
+from problems.authoring.drafting.draft import FAILS, DraftPart, FileDraft, ScriptDraft
 from problems.authoring.drafting.from_function import draft_task, function_of
 from problems.authoring.drafting.from_script import draft_script
 from problems.authoring.drafting.results import LEAST_PARTS
@@ -23,12 +26,15 @@ _QUICK_VARIANTS = 20
 _MOST_ROUNDS = 30
 _TIGHT, _WIDER = 0.002, (0.02, 0.05)
 _LEAST_SPREAD = 0.05
+_FINE_STEPS = 40
+"""At least so many values within the spread of a given, where there are too few sets of numbers."""
+_FAILURES = ("fails", "unmet", "unsettled")
 _WHY_NOT = {
     "zero": "it is zero, or nearly",
     "same": "it is the same for everyone",
     "alike": "it hardly differs between students",
     "rounding": "rounding to four figures upsets it",
-    "fails": "it has no usable value on some draws",
+    "fails": FAILS,
 }
 
 
@@ -92,7 +98,7 @@ class _Mender:
 
     def __init__(self, draft: FileDraft, path: Path) -> None:
         self._draft, self._path = draft, path
-        self._has_drawn_ratings = False
+        self._may_draw_ratings = True
 
     def _tried(self, count: int, progress: Progress | None = None) -> Vetting:
         write_text(self._path, self._draft.text())
@@ -108,15 +114,23 @@ class _Mender:
 
     def _mended(self, remarks: Sequence[Remark], count: int) -> bool:
         draft = self._draft
-        if failure := next((each for each in remarks if each.kind in ("fails", "unmet")), None):
+        if failure := next((each for each in remarks if each.kind in _FAILURES), None):
             return self._mend_failure(failure, count)
+        same = {each.subject for each in remarks if each.kind == "same"}
+        behind = {
+            at for part in draft.asked if part.name in same and not part.is_verdict for at in part.behind
+        }
+        ratings = [
+            given
+            for given in draft.givens
+            if given.draw and not given.is_drawn and (given.statement in behind or not draft.drawn)
+        ]
+        if ratings and self._may_draw_ratings:
+            self._may_draw_ratings = False
+            for given in ratings:
+                given.is_drawn = True
+            return True
         is_changed = False
-        if not self._has_drawn_ratings and (not draft.drawn or any(each.kind == "same" for each in remarks)):
-            self._has_drawn_ratings = True
-            for given in draft.givens:
-                is_changed, given.is_drawn = is_changed or bool(given.draw and not given.is_drawn), True
-            if is_changed:
-                return True
         for remark in remarks:
             is_changed = self._mend(remark) or is_changed
         return is_changed
@@ -127,6 +141,17 @@ class _Mender:
         part = next((part for part in draft.asked if part.name == remark.subject), None)
         if remark.kind in ("mistake", "twins"):
             draft.slips = [slip for slip in draft.slips if slip.name != remark.subject]
+        elif remark.kind == "few":
+            return self._draw_finely()
+        elif (
+            part
+            and part.is_verdict
+            and (remark.is_unfit or remark.kind == "same")
+            and remark.kind in _WHY_NOT
+        ):
+            return self._leave_out(part, remark.kind)
+        elif part and remark.is_unfit and remark.floor > part.floor:
+            part.floor = remark.floor
         elif given and remark.kind == "idle":
             given.is_drawn = False
         elif given and remark.kind == "unshown" and not given.is_shown:
@@ -142,6 +167,15 @@ class _Mender:
             return False
         return True
 
+    def _draw_finely(self) -> bool:
+        is_changed = False
+        for given in self._draft.drawn:
+            if given.draw and given.draw.keys() == {"spread"} and np.size(given.value) == 1:
+                width = 2 * given.draw["spread"] * float(np.abs(given.value).max())
+                given.draw["step"] = 10.0 ** math.floor(math.log10(width / _FINE_STEPS))
+                is_changed = True
+        return is_changed
+
     def _leave_out(self, part: DraftPart, kind: str) -> bool:
         draft = self._draft
         spares = [each for each in draft.parts if not each.is_asked and not each.why_not]
@@ -152,16 +186,16 @@ class _Mender:
             drawn, part.tolerance = draft.drawn, None if kind != "rounding" else part.tolerance
             for given in drawn:
                 given.is_drawn = False
-            self._has_drawn_ratings = True
+            self._may_draw_ratings = False
             return bool(drawn)
-        part.is_asked, part.why_not, part.tolerance = False, _WHY_NOT[kind], None
+        part.is_asked, part.why_not, part.tolerance, part.floor = False, _WHY_NOT[kind], None, 0
         if spare and (spare.is_likely or len(draft.asked) < LEAST_PARTS - 1):
             spare.is_asked = True
         return True
 
     def _mend_failure(self, failure: Remark, count: int) -> bool:
         draft, drawn = self._draft, self._draft.drawn
-        self._has_drawn_ratings = True
+        self._may_draw_ratings = False
         spreads = [
             given.draw for given in drawn if given.draw and given.draw.get("spread", 0) > 2 * _LEAST_SPREAD
         ]
@@ -169,14 +203,22 @@ class _Mender:
             draw["spread"] /= 2
         if spreads:
             return True
-        part = next((part for part in draft.asked if part.name == failure.subject), None)
-        if part and len(draft.asked) > 2 and isinstance(draft, ScriptDraft):
-            return self._leave_out(part, "fails")
         for given in drawn:
             given.is_drawn = False
-        for given in drawn[
-            : -1 if len(drawn) == 1 else None
-        ]:  # each is taken back if the solution can bear it
+        for given in drawn if len(drawn) > 1 else ():  # each is taken back if the solution can bear it
             given.is_drawn = True
-            given.is_drawn = not any(each.kind in ("fails", "unmet") for each in self._tried(count).remarks)
+            given.is_drawn = not any(each.kind in _FAILURES for each in self._tried(count).remarks)
+        # A part is to blame, and not a draw, only where it fails with most of them.
+        part = next((part for part in draft.asked if part.name == failure.subject), None)
+        if (
+            part
+            and 2 * len(draft.drawn) < len(drawn)
+            and len(draft.asked) > 2
+            and isinstance(draft, ScriptDraft)
+        ):
+            for given in drawn:
+                given.is_drawn = True
+            return self._leave_out(part, "fails")
+        for given in drawn:
+            given.is_troublesome = not given.is_drawn
         return len(draft.drawn) < len(drawn)

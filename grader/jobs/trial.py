@@ -1,5 +1,6 @@
 """`psa author --check`: trying a problem on many students' numbers, to find what would make it unfair."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,18 +9,21 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from grader.marking.matching import accepted_values, is_nil, passes
+from grader.marking.matching import accepted_values, is_nil, match, passes
 from grader.marking.problem import mark_problem
-from grader.marking.quoting import show_key
+from grader.marking.quoting import show_key, show_key_both_ways
 from grader.model.assignment import SetProblem
 from grader.model.entries import Entry
 from problems.authoring.family import Authored
 from problems.authoring.recipe import Recipe
 from problems.authoring.residuals import residuals
-from problems.authoring.solution import CannotRun, NoSolution
+from problems.authoring.settling import Settling
+from problems.authoring.solution import CannotRun, ModelSolution, NoSolution
 from problems.authoring.unshown import Unshown
-from problems.authoring.wording import written
+from problems.authoring.values import to_toml
+from problems.authoring.wording import placeholders, written
 from problems.model.document import Block, Markdown, listed
 from problems.model.markdown import markdown_pictures
 from problems.model.maths import maths_faults
@@ -41,6 +45,11 @@ _FEW_TOLD = 0.95
 _DRAWS_NUDGED = 12
 """A limit may matter on some students' numbers and not on the solution's own."""
 _MOST_SHOWN = 160
+_MOST_RANGES = 6
+_ENOUGH_SETS = 30
+"""With fewer, a student soon finds a friend who has the same numbers."""
+_FLOOR_MARGIN = 2
+"""An absolute tolerance is suggested at this many times the worst honest error that was seen."""
 
 
 class Remark(NamedTuple):
@@ -49,6 +58,8 @@ class Remark(NamedTuple):
     """The part, given or mistake that it is about."""
     text: str
     is_unfit: bool = True
+    floor: float = 0
+    """The absolute tolerance that would mend it, if one would."""
 
 
 @dataclass
@@ -75,9 +86,19 @@ def try_problem(
     remarks += trier.draws(count)
     if not trier.variants:
         return Vetting("no set of numbers could be used", remarks)
-    remarks += [*trier.givens(), *trier.keys(), *trier.rounding(progress), *trier.mistakes()]
+    remarks += [
+        *trier.givens(),
+        *trier.unexplained(),
+        *trier.keys(),
+        *trier.rounding(progress),
+        *trier.mistakes(),
+    ]
     different = len({repr(variant.given) for variant in trier.variants})
     summary = f"{len(trier.variants)} students got {different} different sets of numbers"
+    if not problem.is_fixed and different < min(_ENOUGH_SETS, _MANY * len(trier.variants)):
+        advice = "Draw more givens, or in finer steps."
+        text = f"{path}: with only {different} sets of numbers, many students share their answers. {advice}"
+        remarks.append(Remark("few", "", text, is_unfit=False))
     return Vetting("one set of numbers, for everyone" if problem.is_fixed else summary, remarks, trier.key())
 
 
@@ -187,17 +208,45 @@ class _Trier:
             text = (
                 f"{recipe.solution.place(recipe.solution.path.name, line)}: the answers depend on the data in {name} "
                 f"({', '.join(numbers[:3])}...), which the statement never shows. Write them into it, or hold them "
-                "in a table of numbers and show that."
+                "in a table of numbers and show that; or, if students should know them, "
+                f'put known = ["{name}"] at the top.'
             )
             yield Remark("record", name, text)
-        for index, numbers in unshown.buried().items():
-            place = recipe.solution.place(recipe.solution.path.name, recipe.outline.statements[index].line)
-            text = f"{place}: the answers depend on {listed(numbers)}, which the statement never shows."
+        if buried := unshown.buried():
+            placed = listed(f"{number} (line {line})" for number, line in buried.items())
+            known = [to_toml(float(number)) for number in buried]
+            text = (
+                f"{recipe.solution.path}: its formulas hold {placed}, which the statement never shows. State what "
+                f"is data; for what students should know, put known = {known} at the top."
+            )
             yield Remark("buried", "", text, is_unfit=False)
+        yield from self._unsettled(recipe, recipe.solution, unshown.settling)
         for name in () if self._problem.is_fixed else recipe.variations:
             if self._is_idle(name):
                 text = f"{self._where('draw', name)}: no answer depends on it."
                 yield Remark("idle", name, text, is_unfit=False)
+
+    def _unsettled(self, recipe: Recipe, solution: ModelSolution, settling: Settling) -> Iterator[Remark]:
+        draws = [(v.given.drawn, v.key) for v in self.variants if isinstance(v.given, Authored)]
+        for index, (stop, places) in settling.unsettled(draws).items():
+            text = (
+                f"{solution.place(solution.path.name, recipe.outline.statements[index].line)}: this loop does not "
+                f"settle, for {self._share(len(places))}{self._example(self.variants[places[0]])}: their keys depend "
+                f"on {stop.name}, which only starts or stops it. "
+                "Narrow the draws, or rule such numbers out with require."
+            )
+            # If students are told the number, they can at least come to the same key.
+            yield Remark("unsettled", stop.name, text, stop.name not in (*recipe.shown, *recipe.head.known))
+
+    def unexplained(self) -> Iterator[Remark]:
+        recipe = self._recipe
+        if recipe and recipe.head.explanation:
+            shown = set(recipe.names_in(placeholders(recipe.head.explanation)))
+            if names := [
+                q.name for q in recipe.computed if shown.isdisjoint(recipe.names_in([q.expression]))
+            ]:
+                text = f"{self._where('explanation')}: it never shows the value of {listed(names)}."
+                yield Remark("unexplained", "", text, is_unfit=False)
 
     def _is_idle(self, name: str) -> bool:
         givens = [
@@ -271,14 +320,32 @@ class _Trier:
         for name, cases in failed.items():
             variant, value = cases[0]
             part = variant.parts[name]
-            gets = "no answer" if value is None else part.word_for(value) or written(value, 4)
-            compared = f" They get {gets} for {show_key(part, variant)}" if np.ndim(value) == 0 else ""
+            floor = self._floor(name, cases)
+            remedy = "Widen its tolerance, or rule such numbers out with require."
+            if part.word_for(variant.key[name]):
+                remedy = "It is too close to call: rule such numbers out with require."
+            elif floor:
+                band = f"{{ relative = {part.tolerance.relative:g}, absolute = {floor:g} }}"
+                remedy = f"That is near zero, where a share of the key is too fine: put tolerance = {band}."
             text = (
                 f"{self._of_part(part)}: honest work to four figures is marked wrong on {name}, for "
-                f"{self._share(len(cases))}.{compared}{self._example(variant)}{'.' if compared else ''} "
-                "Widen its tolerance, or rule such numbers out with require."
+                f"{self._share(len(cases))}. {_compared(value, part, variant)}{self._example(variant)}. {remedy}"
             )
-            yield Remark("rounding", name, text, len(cases) > _RARE * len(self.variants))
+            yield Remark("rounding", name, text, len(cases) > _RARE * len(self.variants), floor)
+
+    def _floor(self, name: str, cases: Sequence[tuple[Variant, Any]]) -> float:
+        """An absolute tolerance that passes these answers, and leaves the band of a key of the usual size alone."""
+        if any(value is None or np.shape(value) != np.shape(v.key[name]) for v, value in cases):
+            return 0
+        worst = max(
+            np.abs(value + 0.0 - v.key[name])[_missed(value, v.parts[name], v)].max(initial=0)
+            for v, value in cases
+        )
+        if not 0 < worst < math.inf:
+            return 0
+        floor = float(f"{_FLOOR_MARGIN * worst:.1g}")
+        usual = np.median([np.abs(variant.key[name] + 0.0).max() for variant in self.variants])
+        return floor if floor < cases[0][0].parts[name].tolerance.relative * usual else 0
 
     def mistakes(self) -> Iterator[Remark]:
         usuals = self._problem.given.mistakes()
@@ -326,15 +393,53 @@ class _Trier:
         lines = []
         for part in self._problem.textbook.asked:
             keys = [variant.key[part.name] for variant in self.variants]
-            line = f"{part.name} = {show_key(part, self._problem.textbook)}"
+            line = f"{part.name} = {show_key_both_ways(part, self._problem.textbook)}"
             line = line if len(line) < _MOST_SHOWN // 2 else line[: _MOST_SHOWN // 2] + " ..."
             if len(keys) > 1 and part.word_for(keys[0]):
                 counts = Counter(map(part.word_for, keys))
                 line += f"  ({', '.join(f'{word} for {count}' for word, count in counts.most_common())})"
-            elif len(keys) > 1 and isinstance(keys[0], float):
-                line += f"  (from {written(min(keys), 4)} to {written(max(keys), 4)})"
+            elif ranges := _ranges(keys):
+                line += f"  ({ranges})"
             lines.append(line)
         return lines
+
+
+def _ranges(keys: Sequence[Any]) -> str:
+    """Over all students. A list has one for each entry, and a table one for them all."""
+
+    def span(values: Any) -> str:
+        return " to ".join(dict.fromkeys(written(float(x), 4) for x in (values.min(), values.max())))
+
+    if any(np.shape(key) != np.shape(keys[0]) for key in keys) or np.allclose(keys, keys[0], 1e-9, 0):
+        return ""
+    table = np.array(keys)
+    sizes, what = (np.abs(table), "magnitude ") if np.iscomplexobj(table) else (table, "")
+    if table.ndim == 1:
+        turn = np.angle(table, deg=True)
+        angles = f", angle from {span(turn)}°" if what and np.ptp(turn) > 1e-6 else ""
+        return f"{what}from {span(sizes)}{angles}"
+    if table.ndim == 2 and table.shape[1] <= _MOST_RANGES:
+        return f"{what}by entry: {'; '.join(map(span, sizes.T))}"
+    return f"{what}over all entries: {span(sizes)}"
+
+
+def _missed(value: Any, part: Part, variant: Variant) -> NDArray[np.bool_]:
+    """The entries that are outside their bands."""
+    found = match(np.asarray(value), variant.key[part.name], part)
+    return np.asarray(~found.right if found else np.zeros(np.shape(value), bool))
+
+
+def _compared(value: Any, part: Part, variant: Variant) -> str:
+    if value is None or not np.ndim(value):
+        gets = "no answer" if value is None else part.word_for(value) or written(value, 4)
+        return f"They get {gets} for {show_key(part, variant)}"
+    for place in map(tuple, np.argwhere(_missed(value, part, variant))):
+        key = np.asarray(variant.key[part.name])[place]
+        entry = ", ".join(str(index + 1) for index in place)
+        return (
+            f"In {part.name}({entry}) they get {written(value[place].item(), 4)} for {written(key.item(), 5)}"
+        )
+    return "They get other entries"
 
 
 def _wrong(steps: Mapping[str, Any], variant: Variant) -> dict[str, Any]:

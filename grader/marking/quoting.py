@@ -1,9 +1,11 @@
 """Showing the line that was read, and the key."""
 
+import numpy as np
+
 from grader.model.entries import SheetLine
 from grader.model.results import PartResult
 from grader.text import printable, shortened
-from problems.model.document import show
+from problems.model.document import show, show_polar
 from problems.model.parts import Part
 from problems.model.problem import Variant
 
@@ -24,3 +26,12 @@ def point_to(source: SheetLine, result: PartResult) -> None:
 def show_key(part: Part, variant: Variant, figures: int = 5) -> str:
     key = variant.key[part.name]
     return part.word_for(key) or f"{show(key, figures)} {part.unit}".strip()
+
+
+def show_key_both_ways(part: Part, variant: Variant, figures: int = 5) -> str:
+    """A phasor, or a list of them, in polar form too."""
+    key, shown = variant.key[part.name], show_key(part, variant, figures)
+    if part.apart or np.ndim(key) > 1 or not np.any(np.real(key) * np.imag(key)):
+        return shown
+    polar = ", ".join(show_polar(entry, figures) for entry in np.ravel(key))
+    return f"{shown} = {f'[{polar}]' if np.ndim(key) else polar} {part.unit}".strip()

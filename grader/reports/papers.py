@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from grader.marking.quoting import show_key
+from grader.marking.quoting import show_key_both_ways
 from grader.model.assignment import SetProblem, SetTask
 from grader.model.form import Form
 from grader.model.rubrics import SetRubric
@@ -90,7 +90,9 @@ def section(
     parts = item.parts(variant)
     worked: list[Block] = []
     if solution:
-        answers = Table([(part.name, show_key(part, variant)) for part in parts], ("Name", "Answer"))
+        answers = Table(
+            [(part.name, show_key_both_ways(part, variant)) for part in parts], ("Name", "Answer")
+        )
         misprints = [f"The source misprints {each.part}. {each.why}" for each in variant.misprints]
         worked = [*variant.given.explain(variant.key), answers, *misprints]
     return replace(

@@ -34,6 +34,10 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _with_numbers_as_text(value: Any) -> Any:
+    return [str(each) if type(each) in (int, float) else each for each in _as_list(value)]
+
+
 Prose = Annotated[str, BeforeValidator(_with_backslashes)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Numbers = Annotated[tuple[Annotated[int, Field(ge=1)], ...], BeforeValidator(_as_list)]
@@ -120,7 +124,7 @@ class _FileHead(_Table):
 class ProblemHead(_FileHead):
     explanation: Prose = ""
     vary: bool = True
-    known: Names = ()
+    known: Annotated[Names, BeforeValidator(_with_numbers_as_text)] = ()
     base_mva: float | str | None = None
     frequency: float | str | None = None
     given: dict[str, Any] = {}

@@ -11,9 +11,9 @@ _DIFFERENCE = re.compile(r"(?<![\d.][eE])(?<!10\^)(?<!10\^\()(?<!\*\*)-")
 
 def residuals(solution: ModelSolution) -> set[str]:
     """Mismatches, corrections and counts of passes, as far as the text shows them."""
-    lines, found = solution.text().split("\n"), set[str]()
-    for statement in solution.outline.statements:
-        text = re.sub(solution.comment, "", "\n".join(lines[statement.line - 1 : statement.last_line]))
+    found = set[str]()
+    for index, statement in enumerate(solution.outline.statements):
+        text = re.sub(solution.comment, "", solution.code(index))
         tests = [] if statement.target else ["".join(test) for test in _TEST.findall(text)]
         if not any(re.search(r"tol|eps|acc|err|[eE^*]\(?-\d|0?\.0", test, re.IGNORECASE) for test in tests):
             continue  # it runs to a time or a limit, and does not converge

@@ -94,6 +94,12 @@ class ModelSolution(ABC):
             self._edited[name] = self.read(self.path.parent / name)
         return self._edited[name]
 
+    def code(self, index: int) -> str:
+        """The lines of one of the outline's statements, without their comments."""
+        statement = self.outline.statements[index]
+        text = "\n".join(self.text().split("\n")[statement.line - 1 : statement.last_line])
+        return re.sub(self.comment, lambda found: "" if found["comment"] else found[0], text)
+
     @cached_property
     def files(self) -> list[str]:
         """Its own, then those beside it that it names at any remove: helpers and data."""

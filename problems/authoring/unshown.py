@@ -9,6 +9,7 @@ import numpy as np
 
 from problems.authoring.recipe import Recipe
 from problems.authoring.script import WorkedScript
+from problems.authoring.settling import Settling, is_out_of_band
 from problems.authoring.solution import CannotRun, ModelSolution, NoSolution
 from problems.authoring.wording import without_placeholders
 from problems.model.work import Work
@@ -31,6 +32,11 @@ _MATHEMATICAL = (
 )
 _PHYSICAL = (8.854e-12, 4e-7 * math.pi, 2e-7, 4e-7, 2.998e8)
 _IN_FORMULAS = (0.5, 0.25, 0.2, 30, 90, 120, 180, 240, 360)
+_CONVERSIONS = (24, 168, 365, 3600, 8760, 273, 273.15, 746, 2.54, 0.3048, 1.609, 1609, 5280, 9.81)
+# Elsewhere 60 is a frequency, which is data.
+_MINUTES = re.compile(r"(?:[A-Za-z_]\w*|\))\s*/\s*60\b(?!\.\d)|\b60\s*/[\s(]*2\s*[*/]\s*(?:\w+\.)?pi")
+_TOLERANCE = re.compile(r"(\b(?:while|if)\b.*?[<>]=?\s*)(?:0?\.00\d+|[\d.]+[eE]-0?(?:[3-9]|\d\d))")
+_FUNCTION = re.compile(r"@|lambda\b[\w\s,=]*:")
 _MOST_SMALL_WHOLE = 12
 _LEAST_GRID = 9
 _LEAST_RECORD = 2
@@ -47,8 +53,10 @@ class Unshown:
         self._seen = outline.behind(
             outline.as_given(name) for name in recipe.shown if not outline.prompt(name)
         )
+        self.settling = Settling(recipe, self._behind)
         words = " ".join(
             [
+                *(each for each in recipe.head.known if not each.isidentifier()),
                 without_placeholders(recipe.head.statement),
                 *(" ".join([q.fields.ask, *q.fields.choices]) for q in recipe.questions),
             ]
@@ -68,7 +76,8 @@ class Unshown:
         """The solution's own numbers that move a key on any of these draws, each with its value."""
         recipe = self._recipe
         names = [name for name in recipe.outline.inputs(self._behind) if not self._is_seen(name)]
-        names = [name for name in names if name not in recipe.variations]
+        excused = {*recipe.variations, *(stop.name for stop in self.settling.stops)}
+        names = [name for name in names if name not in excused]
         script = recipe.script_for(recipe.solution, givens=names) if names else None
         values = recipe.work_out(script, {}, Work()).givens
         for name in names:
@@ -91,21 +100,21 @@ class Unshown:
         values = recipe.work_out(recipe.script_for(solution, givens=names), {}, Work()).givens
         found = {}
         for name in (name for name in names if values.get(name) is None):
-            numbers = _numbers_in(solution, recipe.outline.as_given(name).statement)
+            index = recipe.outline.as_given(name).statement
+            numbers = [] if _holds_a_formula(solution, index) else _numbers_in(solution, index)
             found[name] = [text for text in numbers if not self._is_written(float(text))]
         return {name: numbers for name, numbers in found.items() if len(numbers) >= _LEAST_RECORD}
 
-    def buried(self) -> dict[int, list[str]]:
-        """By statement. They may be data, or constants of a formula that students know."""
-        solution = self._recipe.solution
-        buried = buried_numbers(solution, self._behind - self._seen) if solution else {}
-        unshown = {
-            at: [n for n in numbers if not self._is_written(float(n))] for at, numbers in buried.items()
-        }
-        statements, known = self._recipe.outline.statements, self._recipe.head.known
-        return {
-            at: found for at, found in unshown.items() if found and statements[at].assigns.isdisjoint(known)
-        }
+    def buried(self) -> dict[str, int]:
+        """Each with the first line that uses it. They may be data, or constants of a formula that students know."""
+        solution, found = self._recipe.solution, dict[str, int]()
+        caps = {(stop.statement, stop.name) for stop in self.settling.stops}
+        for at, numbers in (buried_numbers(solution, self._behind - self._seen) if solution else {}).items():
+            statement = self._recipe.outline.statements[at]
+            for text in numbers if statement.assigns.isdisjoint(self._recipe.head.known) else ():
+                if (at, text) not in caps and not self._is_written(float(text)):
+                    found.setdefault(text, statement.line)
+        return found
 
     def _is_seen(self, name: str) -> bool:
         recipe = self._recipe
@@ -127,23 +136,23 @@ class Unshown:
             self._recipe.work_out(script, {**drawn, name: nudged(value)}, other)
         except (NoSolution, CannotRun):  # a count cannot be nudged, and goes without saying; a table does not
             return np.squeeze(value).ndim == 2
-        for part in self._recipe.parts:
-            key, moved = usual.key[part.name] + 0.0, other.key[part.name] + 0.0
-            if np.shape(key) != np.shape(moved) or not part.scaled_to(key).tolerance.allows(moved, key).all():
-                return True
-        return False
+        return is_out_of_band(self._recipe, usual.key, other.key)
 
 
 def buried_numbers(solution: ModelSolution, among: Collection[int]) -> dict[int, list[str]]:
     """Those that stand within formulas, by statement, but for small whole numbers and the constants of nature."""
-    found = {at: _numbers_in(solution, at) for at in sorted(among) if not solution.outline.is_literal(at)}
+    found = {at: _numbers_in(solution, at) for at in sorted(among) if _holds_a_formula(solution, at)}
     return {at: numbers for at, numbers in found.items() if numbers}
 
 
+def _holds_a_formula(solution: ModelSolution, index: int) -> bool:
+    outline = solution.outline
+    return not outline.is_literal(index) or bool(_FUNCTION.match(outline.statements[index].value))
+
+
 def _numbers_in(solution: ModelSolution, index: int) -> list[str]:
-    statement = solution.outline.statements[index]
-    code = statement.value or "\n".join(solution.text().split("\n")[statement.line - 1 : statement.last_line])
-    numbers = _IN_CODE.findall(_SHOWING.sub("", re.sub(solution.comment, "", code)))
+    code = re.sub(solution.comment, "", solution.outline.statements[index].value or solution.code(index))
+    numbers = _IN_CODE.findall(_MINUTES.sub(" ", _TOLERANCE.sub(r"\1", _SHOWING.sub("", code))))
     return [text for text in dict.fromkeys(numbers) if not _is_of_a_formula(float(text))]
 
 
@@ -170,7 +179,11 @@ def _is_of_a_formula(number: float) -> bool:
     def digits(of: float) -> float:
         return float(f"{of:e}".partition("e")[0])
 
-    if not math.isfinite(number) or number in (*_IN_FORMULAS, *_PHYSICAL) or digits(number) in (0, 1):
+    if (
+        not math.isfinite(number)
+        or number in (*_IN_FORMULAS, *_CONVERSIONS, *_PHYSICAL)
+        or digits(number) in (0, 1)
+    ):
         return True
     is_a_constant = np.isclose(
         digits(number), list(map(digits, (*_MATHEMATICAL, *_PHYSICAL[:2]))), 1e-3, 0

@@ -1,8 +1,9 @@
 """A draft of a problem file, and its text."""
 
 import re
+import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -20,6 +21,8 @@ from psa_matlabish.comparison.names import is_same_name
 _MOST_STEPS = 30
 _MOST_LISTED = 6
 _SHORTEST_WORD = 4
+_WIDTH = 110
+FAILS = "it has no usable value on some draws"
 _GUESS = "  # a guess: put your own"
 
 
@@ -34,6 +37,8 @@ class DraftGiven:
     is_shown: bool = True
     headings: tuple[str, ...] = ()
     statement: int = 0
+    is_troublesome: bool = False
+    """The solution fails on some of its draws."""
 
 
 @dataclass(eq=False)
@@ -57,7 +62,12 @@ class DraftPart:
 class DraftStep(NamedTuple):
     statement: int
     code: str
-    name: str
+    """Nothing, where it is too long to quote."""
+    names: list[str]
+    """The variables that it leaves with their final values."""
+    line: int
+    is_plain: bool
+    """It is `x = ...`."""
 
 
 @dataclass
@@ -89,14 +99,14 @@ class FileDraft(ABC):
     def to_read(self) -> Iterator[str]:
         """What the lecturer should look at first."""
         if self.guessed:
-            yield f"No value was typed for {_some(sorted(self.guessed))}, so guesses stand in."
+            yield f"No value was typed for {listed(sorted(self.guessed))}, so guesses stand in."
         named: list[DraftGiven | DraftPart] = [*self.shown, *self.asked]
         if vague := [each.name for each in named if not each.label.words]:
-            yield f"No words were found for {_some(vague)}."
+            yield f"No words were found for {listed(vague)}."
 
     def _head(self) -> Iterator[str]:
         yield "# A draft by `psa author`. Put it in your own words, then run `psa author --check` on it."
-        yield from (f"# {remark}" for remark in self.to_read())
+        yield from (f"# {line}" for remark in self.to_read() for line in textwrap.wrap(remark, _WIDTH))
         yield from (_line("title", self.title), _line("solution", self.solution))
         if self.helpers_answers:
             yield _line("typed", self.helpers_answers) + "  # the answers to the prompts of what it calls"
@@ -115,8 +125,6 @@ class ScriptDraft(FileDraft):
     stopped: str = ""
     """Why the last of the script was not run."""
     working: list[DraftStep] = field(default_factory=list)
-    buried: dict[int, tuple[int, list[str]]] = field(default_factory=dict)
-    """By statement: its line, and the numbers within its formulas."""
 
     @property
     def shown(self) -> list[DraftGiven]:
@@ -130,19 +138,22 @@ class ScriptDraft(FileDraft):
             yield f"Only what comes before this was used. {' '.join(self.stopped.split())}"
         yield from super().to_read()
         if bare := [part.name for part in self.asked if not (part.label.unit or part.is_verdict)]:
-            yield f"No unit was found for {_some(bare)}."
-        for statement, (line, numbers) in self.buried.items():
-            if self._is_needed(statement):
-                yield f"Line {line} of the solution uses {_some(numbers)}. If that is data, put it in the statement."
+            yield f"No unit was found for {listed(bare)}."
 
     def text(self) -> str:
         lines = [*self._head(), "# Markdown with $maths$. {{ name }} shows a variable of the solution."]
         lines.append(_prose("statement", "\n\n".join(self._statement())))
-        if working := [step for step in self.working if self._is_needed(step.statement)][-_MOST_STEPS:]:
-            steps = "\n\n".join(f"`{step.code}` gives {{{{ {step.name} }}}}" for step in working)
+        others = sorted(
+            (part for part in self.parts if not part.is_asked), key=lambda part: not part.is_likely
+        )
+        others = others[: max(_MOST_LISTED, sum(part.is_likely for part in others))]
+        if steps := "\n\n".join(
+            self._explanation([*self.asked, *(part for part in others if part.is_likely)])
+        ):
             lines += ["# The worked solution. It is not in the handouts.", _prose("explanation", steps)]
         if self.drawn:
-            condition = f"abs({self.asked[0].value or self.asked[0].name}) > 0"
+            first = min(self.asked, key=lambda part: part.is_verdict)
+            condition = f"abs({first.value or first.name}) > 0"
             lines.append(f"# {_line('require', condition)}  # other draws are passed over")
         else:
             lines.append("vary = false  # nothing is drawn, so every student gets the same numbers")
@@ -153,17 +164,43 @@ class ScriptDraft(FileDraft):
             ]
         if suggested := [given for given in self.shown if given.draw]:
             lines.append("\n[draw]  # also { from = 100, to = 240, step = 10 } and { choose = [0.8, 0.9] }")
-            lines += ["# " * (not given.is_drawn) + _line(given.name, given.draw) for given in suggested]
+            for given in suggested:
+                remark = "  # some of these leave no usable answer: choose a range" * given.is_troublesome
+                lines.append("# " * (not given.is_drawn) + _line(given.name, given.draw) + remark)
         if headed := [given for given in self.shown if given.headings]:
             lines += ["\n[headings]", *(_line(given.name, given.headings) for given in headed)]
-        others = sorted(
-            (part for part in self.parts if not part.is_asked), key=lambda part: not part.is_likely
-        )
-        for part in [*self.asked, *others[:_MOST_LISTED]]:
+        for part in [*self.asked, *others]:
             remark = f"# It could ask for this too{f', but {part.why_not}' * bool(part.why_not)}:"
             table = list(_part_lines(part))
             lines += ["", *table] if part.is_asked else ["", remark, *(f"# {line}" for line in table)]
         return "\n".join([*lines, *self._mistakes()])
+
+    def _explanation(self, parts: list[DraftPart]) -> Iterator[str]:
+        """For the parts that are likely to be added too."""
+        steps = [
+            step
+            for step in self.working
+            if any(step.statement in part.behind and part.why_not != FAILS for part in parts)
+        ]
+        expressions = [part.value or part.name for part in self.asked]
+        # In an explanation, the name of a given means the value that the statement shows.
+        given, asked = {each.name for each in self.shown} - set(expressions), _words(expressions)
+        for at, step in enumerate(steps):
+            # What a loop or a branch sets is sure to be there only if it is used afterwards.
+            used = asked | _words(each.code for each in steps[at + 1 :] if each.is_plain)
+            names = [name for name in step.names if name not in given and (step.is_plain or name in used)]
+            if at < len(steps) - _MOST_STEPS and asked.isdisjoint(names):
+                continue
+            is_named = step.is_plain and step.code
+            values = [f"{f'`{name}` = ' * (not is_named)}{{{{ {name} }}}}" for name in names]
+            gives = f" gives {listed(values)}" if values else ""
+            if "\n" in step.code:
+                yield f"```\n{step.code}\n```" + f"\n\nThis{gives}" * bool(gives)
+            elif step.code or gives:
+                yield (f"`{step.code}`" if step.code else f"The working from line {step.line}") + gives
+        for value in (part.value for part in self.asked if part.value and not part.value.isidentifier()):
+            if given.isdisjoint(_words([value])) and not re.search("[`{}]", value):
+                yield f"`{value}` is {{{{ {value} }}}}"
 
     def _statement(self) -> Iterator[str]:
         yield self.opening or "Find the quantities asked for below, from these data."
@@ -209,9 +246,8 @@ class TaskDraft(FileDraft):
         return "\n".join([*lines[:-1], *self._mistakes()])
 
 
-def _some(items: list[str]) -> str:
-    more = [f"{len(items) - _MOST_LISTED} more"] if len(items) > _MOST_LISTED else []
-    return listed([*items[:_MOST_LISTED], *more])
+def _words(codes: Iterable[str]) -> set[str]:
+    return set(re.findall(r"\w+(?:\.[^\W\d]\w*)*", " ".join(codes)))
 
 
 def _without_name(words: str, name: str) -> str:

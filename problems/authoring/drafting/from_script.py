@@ -1,6 +1,7 @@
 """Drafting a problem from a script."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,14 +13,14 @@ from problems.authoring.drafting.results import MOST_ENTRIES, ResultFinder, is_s
 from problems.authoring.drafting.slips import slips_in
 from problems.authoring.drafting.typing_in import Typist
 from problems.authoring.drafting.watching import Watched, watch
-from problems.authoring.outline import Outline, VariableAt
+from problems.authoring.outline import VariableAt
 from problems.authoring.solution import CannotRun, ModelSolution
 from problems.model.document import listed
 from psa_matlabish.comparison.names import plain_name
 from psa_matlabish.errors import InputError
 
 _LONGEST_TITLE, _LONGEST_STEP = 90, 120
-_MOST_OPENING_LINES = 4
+_MOST_OPENING_LINES, _MOST_LINES_QUOTED = 4, 20
 _PREAMBLE = re.compile(
     r"^(?:this|the|a) (?:matlab )?(?:program|script|code|function) (?:is |to )*\w+ (?:the )?", re.I
 )
@@ -55,9 +56,8 @@ def draft_script(solution: ModelSolution, typist: Typist) -> ScriptDraft:
             part.name, part.value = f"{part.name}_found", part.value or part.name
     draft.opening = " ".join(lines[:_MOST_OPENING_LINES]).replace("{{", "{ {")
     draft.stopped = str(watched.failure or "")
-    draft.working = list(_working(solution.outline, watched))
+    draft.working = list(_working(solution, watched))
     draft.slips, draft.guessed = list(slips_in(solution)), typist.guessed
-    draft.buried = {at: (solution.outline.statements[at].line, found) for at, found in finder.buried.items()}
     draft.helpers_answers = solution.typed
     return draft
 
@@ -66,16 +66,29 @@ def _numbers_in(line: str) -> set[str]:
     return {f"{float(text):g}" for text in re.findall(r"\d*\.?\d+", line)}
 
 
-def _working(outline: Outline, watched: Watched) -> Iterator[DraftStep]:
+def _working(solution: ModelSolution, watched: Watched) -> Iterator[DraftStep]:
+    outline = solution.outline
     for index, statement in enumerate(outline.statements):
-        site = VariableAt(index, statement.target)
-        name = outline.name_at(site, is_given=False)
         if (
-            not is_small(watched.values.get(site))
-            or outline.is_literal(index)
-            or outline.as_result(name) != site
+            outline.is_literal(index)
+            or not statement.assigns
+            or any(p.statement == index for p in outline.prompts)
         ):
             continue
+        names = []
+        for variable in sorted(statement.assigns - statement.of_one_pass):
+            site = VariableAt(index, variable)
+            name = outline.name_at(site, is_given=False)
+            if is_small(watched.values.get(site)) and outline.as_result(name) == site:
+                names.append(name)
         code = " ".join(f"{statement.target} = {statement.value}".replace("...", " ").split())
-        if len(code) < _LONGEST_STEP and not re.search(r"`|\{\{|\b(?:input|menu)\s*\(|%", code):
-            yield DraftStep(index, code, name)
+        if not statement.target:
+            code = textwrap.dedent(re.sub(r"\s*\n", "\n", solution.code(index))).rstrip()
+            if any(
+                at != index and statement.line == each.last_line for at, each in enumerate(outline.statements)
+            ):
+                code = ""  # its line may hold a given's old value
+        is_long = code.count("\n") >= _MOST_LINES_QUOTED or (statement.target and len(code) > _LONGEST_STEP)
+        if is_long or re.search(r"`|\{\{|\$", code):
+            code = ""
+        yield DraftStep(index, code, names, statement.line, bool(statement.target))

@@ -14,6 +14,7 @@ from problems.authoring.drafting.results import is_small
 from problems.authoring.drafting.watching import Watched, is_same
 from problems.authoring.outline import VariableAt
 from problems.authoring.script import WorkedScript
+from problems.authoring.settling import either_side, steering
 from problems.authoring.solution import CannotRun, ModelSolution, NoSolution, passes_allowed
 from problems.authoring.unshown import buried_numbers, is_common_knowledge, nudged
 from problems.model.work import Work
@@ -28,6 +29,7 @@ class GivenFinder:
         self._solution, self._watched = solution, watched
         behind = {at for part in parts for at in part.behind}
         self._buried = buried_numbers(solution, behind)
+        self._steering = steering(solution, behind)
         self._results = [name for part in parts for name in outline.names_in(part.value or part.name)]
         inputs = [
             name for name in outline.inputs(behind) if name in watched.typed or not outline.prompt(name)
@@ -42,18 +44,7 @@ class GivenFinder:
             value = self._usual.givens.get(name)
             if value is not None and 0 < np.size(value) <= _MOST_ENTRIES and np.ndim(value) < 3:
                 yield self._given(name, value)
-        for index in list(self._buried):
-            if given := self._worked_from_buried(index):
-                del self._buried[index]
-                yield given
-
-    @property
-    def buried(self) -> dict[int, list[str]]:
-        """The numbers within formulas that no given accounts for, by statement."""
-        given = {
-            self._outline.as_given(name).statement for name in self._names if not self._outline.prompt(name)
-        }
-        return {index: numbers for index, numbers in self._buried.items() if index not in given}
+        yield from filter(None, map(self._worked_from_buried, self._buried))
 
     def _given(self, name: str, value: Any) -> DraftGiven:
         outline = self._outline
@@ -70,12 +61,13 @@ class GivenFinder:
         versions = outline.versions(site.variable)
         last = next((group[-1] for group in versions if site.statement in group), site.statement)
         is_iterated = last > site.statement and not outline.statements[last].target
-        moves = self._moves_a_result(name)
+        is_steering = name in self._steering and isinstance(value, float)
+        moves = self._moves_a_result(name, either_side(value) if is_steering else [nudged(value)])
         if is_common_knowledge(value) and not prompt:
             is_once = len(versions) == 1 and last == site.statement
             given.is_shown = is_once and isinstance(value, float) and value in (0, 1) and name not in "ijkmn"
         elif moves is False and not prompt:
-            given.is_shown = not is_iterated and not is_a_setting(name, label.words)
+            given.is_shown = not (is_iterated or is_steering or is_a_setting(name, label.words))
         if not outline.can_be_replaced(name):
             given.is_shown = given.is_shown and name in self._branched
         elif moves and given.is_shown and not (is_iterated and np.size(value) == 1):
@@ -86,15 +78,16 @@ class GivenFinder:
             given.label = named if given.headings else label
         return given
 
-    def _moves_a_result(self, name: str) -> bool | None:
-        """None where it cannot be changed, as a count cannot."""
+    def _moves_a_result(self, name: str, values: Sequence[Any]) -> bool | None:
+        """With each of these values. None where it cannot be changed, as a count cannot."""
         usual = self._usual
         with suppress(NoSolution, CannotRun):
-            givens = {**self._watched.typed, name: nudged(usual.givens[name])}
-            other = self._script.run(givens, Work(), most_passes=passes_allowed(usual.passes)).results
-            return not all(
-                is_same(usual.results.get(each), other.get(each), _MOVED) for each in self._results
-            )
+            for value in values:
+                givens = {**self._watched.typed, name: value}
+                other = self._script.run(givens, Work(), most_passes=passes_allowed(usual.passes)).results
+                if all(is_same(usual.results.get(each), other.get(each), _MOVED) for each in self._results):
+                    return False
+            return True
         return None
 
     def _tables_in_branches(self) -> Iterator[str]:

@@ -139,6 +139,8 @@ def label_in(text: str, after: str = "", *, is_printed: bool = False, names: Col
     text = _PREFIX_IN_WORDS.sub(lambda found: _PREFIXES[found[1].lower()] + _spelt(found[2]), text)
     if is_printed:  # it may begin with the unit of the number before, and "S =" is no siemens
         text = re.sub(rf"^{_UNIT}\s*[,;|]\s*|^\w$", "", text)
+    if (found := re.match(rf"({_UNIT})\W+", text)) and _QUALIFIERS.fullmatch(text[found.end() :]):
+        return Label("", _spelt(unit or found[1] * (len(found[1]) > 1 and found[1] not in names)))
     found = _MARKED.search(text) or _BARE.search(text)
     if found and (own := next(filter(None, found.groups()))) not in names:
         unit, text = unit or own, text[: found.start()] + text[found.end() :]

@@ -8,30 +8,9 @@ import numpy as np
 USUAL_SPREAD = 0.2
 _VOLTAGE_SPREAD = 0.03
 _MOST_COUNT = 12
-_RATED_KV = (
-    0.4,
-    0.415,
-    3.3,
-    6.6,
-    11,
-    13.2,
-    13.8,
-    22,
-    33,
-    66,
-    69,
-    110,
-    115,
-    132,
-    138,
-    220,
-    230,
-    275,
-    345,
-    400,
-    500,
-    765,
-)
+_LOW_KV = (0.12, 0.208, 0.23, 0.24, 0.4, 0.415, 0.44, 0.48, 2.4, 3.3, 4.16, 6.6, 11, 13.2, 13.8, 22, 33)
+_RATED_KV = (*_LOW_KV, 66, 69, 110, 115, 132, 138, 220, 230, 275, 345, 400, 500, 765)
+_BASE_OR_RATIO = re.compile(r"^(?:(?i:(?:s|mva|k?v)_?b)\d?|[CVP]T\w{0,2}|[cv]t)$|(?i:\b(?:turns|ratio)\b)")
 _SETTING = re.compile(r"\b(?:tol\w*|accuracy|eps\w*|accel\w*|(?:max)?it\w*|err\w*|guess|estimated?)\b", re.I)
 _FIXED = re.compile(r"\b(?:freq\w*|f0?|step|dt|choice|type|option|number|no of)\b|base", re.IGNORECASE)
 
@@ -45,6 +24,9 @@ def draw_for(name: str, words: str, unit: str, value: Any) -> dict[str, Any] | N
         return _for_a_table(name, table)
     if is_a_setting(name, words) or _FIXED.search(f"{name} {words}") or unit == "Hz" or not table.any():
         return None
+    is_a_ratio = table.size in (2, 3) and not re.match("[PQS]", name) and np.isin(table, _RATED_KV).all()
+    if is_a_ratio or any(map(_BASE_OR_RATIO.search, (name, name.replace("_", " "), words))):
+        return None  # these come in standard sizes
     if _are_counts(table) and not unit:
         return None
     if (

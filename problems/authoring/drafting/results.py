@@ -175,7 +175,9 @@ class ResultFinder:
         ):
             return None
         try:
-            values = {name: self._watched.as_at(at).get(variable) for name, (at, variable) in sites.items()}
+            values: dict[str, Any] = {
+                name: self._watched.as_at(at).get(variable) for name, (at, variable) in sites.items()
+            }
             value = without_noise(self._script.value(expression, values))
         except NoSolution:
             return None
@@ -186,7 +188,7 @@ class ResultFinder:
             return _Result(part, main, statement, value, rank)
         if not is_small(value) or not np.isfinite(value).all() or np.isin(value, (0, 1, -1)).all():
             return None
-        if any(name in _COUNTERS and np.all(np.round(each) == each) for name, each in values.items()):
+        if any(np.all(np.real(values[name] + 0.0) % 1 == 0) for name in _COUNTERS & values.keys()):
             return None
         is_of_a_loop = any(not outline.statements[at].target for at, _ in sites.values())
         if is_of_a_loop and np.abs(value).max() < _LEFT_BY_AN_ITERATION and not label.unit:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.authored import EXAMPLES, example, psa
@@ -16,6 +18,9 @@ def test_the_manuals_examples_are_fit_to_set(tmp_path, name):
 
 
 DRAWS = "[draw]\nkm = { from = 100, to = 240, step = 10 }\npf = { choose = [0.8, 0.85, 0.9] }\nP = { spread = 0.2 }"
+SEARCH = "foot = 0; top = 200;\nwhile top - foot > 0.01\n"
+SEARCH += "m = (foot + top)/2; if m > km, top = m; else, foot = m; end\nend\n"
+CAPPED = "for n = 1:200, if n >= km, break, end, end\n"
 ASK_BASE = ("[[mistake]]", '[[part]]\nname = "Vp"\nvalue = "Vr/sqrt(3)"\n[[mistake]]')
 
 
@@ -45,6 +50,11 @@ ASK_BASE = ("[[mistake]]", '[[part]]\nname = "Vp"\nvalue = "Vr/sqrt(3)"\n[[mista
             [("A = 1 +", "data = {'ACSR', 0.97, 1.04};\nA = data{2}*data{3} +")],
             "the data in data (0.97, 1.04",
         ),
+        (
+            [("A = 1", f"{SEARCH}A = top/km - 1 + 1")],
+            "their keys depend on top, which only starts or stops it",
+        ),
+        ([("A = 1", f"{CAPPED}A = n/km - 1 + 1")], "their keys depend on 200, which only starts or stops it"),
         ([("reg < 40", "reg < 0")], "no numbers could be found"),
         ([("Use the", "![](gone.png) Use the")], "gone.png"),
         ([('"line.m"', '"gone.m"')], "there is no gone.m"),
@@ -71,6 +81,49 @@ def test_what_is_unfit_is_said(tmp_path, edits, words):
 def test_each_remedy_works(tmp_path, edits):
     code, output = check(example(tmp_path, "line", *edits))
     assert code == 0, output
+
+
+def notes(tmp_path, *edits):
+    code, output = check(example(tmp_path, "line", *edits), "--variants", 10)
+    assert code == 0, output
+    return [line for line in output.splitlines() if line.startswith("note")]
+
+
+def test_a_formulas_numbers_are_noted_once_and_can_be_known(tmp_path):
+    formulas = "f = @(x) 0.37*x + 0.045;\nfor n = 1:777, if n > 2, break, end, end\n"
+    edit = ("A = 1", f"{formulas}u = f(n)*0.37*24/365*km/60 + 2*pi*60;\nA = u/u")
+    (note,) = notes(tmp_path, edit)
+    assert "hold 0.37 (line 2), 0.045 (line 2) and 60 (line 4), which" in note
+    assert not notes(tmp_path, edit, ("require =", f"{re.search(r'known = .*]', note)[0]}\nrequire ="))
+
+
+def test_few_sets_and_a_part_left_unexplained_are_noted(tmp_path):
+    few = (DRAWS, "[draw]\npf = [0.8, 0.95]")
+    found = "".join(notes(tmp_path, few, ("require =", 'explanation = "{{ abs(Vs) }}"\nrequire =')))
+    assert "only 2 sets of numbers" in found and "never shows the value of reg." in found
+
+
+def test_an_entry_near_zero_is_named_with_a_tolerance_that_mends_it(tmp_path):
+    flows = ("reg = (", "half = Vs/3; F = [Vs, 3*half - Vs + 0.2];\nreg = (")
+    part = '[[part]]\nname = "F"\n{}\n[[mistake]]'
+    code, output = check(example(tmp_path, "line", flows, ("[[mistake]]", part.format(""))))
+    assert (
+        code == 1 and "In F(2) they get" in output and re.search(r"by entry: [\d.]+ to [\d.]+; 0.2\)", output)
+    )
+    band = re.search("tolerance = {.*}", output)[0]
+    assert check(example(tmp_path, "line", flows, ("[[mistake]]", part.format(band))))[0] == 0
+
+
+def test_a_phasor_is_shown_in_polar_form_too(tmp_path):
+    (tmp_path / "problems").mkdir()
+    (tmp_path / "hw.toml").write_text('[[problem]]\nid = "line"')
+    path = example(
+        tmp_path / "problems", "line", ("[[mistake]]", '[[part]]\nname = "Ir"\nunit = "kA"\n[[mistake]]')
+    )
+    polar = "0.43739∠-25.842° kA"  # 150 MW at 220 kV and 0.9 lagging
+    output = check(path, "--variants", 20)[1]
+    assert polar in output and "angle from -36.87 to -25.84°" in output
+    assert polar in psa("show", "line", "--assignment", tmp_path / "hw.toml", "--solution").output
 
 
 @pytest.mark.parametrize(

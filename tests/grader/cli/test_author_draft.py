@@ -5,7 +5,10 @@ import tomllib
 
 import pytest
 
+from problems.authoring.drafting.from_script import draft_script
 from problems.authoring.drafting.labels import label_in
+from problems.authoring.drafting.typing_in import Typist
+from problems.authoring.languages import open_solution
 from problems.own import load_own_problem
 from tests.authored import EXAMPLES, psa, write
 from tests.matlab_files import live_script
@@ -160,6 +163,109 @@ def test_what_an_iteration_leaves_over_is_no_question(tmp_path):
     assert "gap is what the iteration leaves" in psa("author", "--check", path, "--variants", 5).output
 
 
+def asked(tmp_path, name, code):
+    """Each part's expression, with its ask and unit, before the check has left any out."""
+    solution = open_solution(write(tmp_path, {name: code}))
+    parts = draft_script(solution, Typist(solution, lambda _: None)).asked
+    return {part.value or part.name: tuple(part.label) for part in parts}
+
+
+PY = "a = 3.5; b = 1.5\nS1 = a*b; S2 = a/b; V = a + b; Rs = a - b\n"
+M = "a = 3.5; b = 1.5;\nx = a*b; y = a/b; z = a + b; w = [x y]*1.1;\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "parts"),
+    [
+        ("a.py", PY + 'print("S1", S1, "S2", S2, "V", V)', {"S1": ("", ""), "S2": ("", ""), "V": ("", "")}),
+        ("a.py", PY + 'print("MW", S1, "Mvar", S2)', {"S1": ("", "MW"), "S2": ("", "Mvar")}),
+        (
+            "a.py",
+            PY + 'print(S1, "kNm", S2)\nprint("Rs =", Rs)',
+            {"S1": ("", "kNm"), "S2": ("", ""), "Rs": ("", "")},
+        ),
+        (
+            "a.py",
+            PY + "for name, s in (('one', S1), ('two', S2)):\n    t = 2*s\n    print(name, s, t)",
+            {"S1": ("", ""), "S2": ("", "")},
+        ),
+        (
+            "a.py",
+            PY + "print(V)\nprint('it trips' if S1 > S2 else 'it holds')",
+            {"V": ("", ""), "S1 > S2": ("it trips", "")},
+        ),
+        ("a.m", M + "fprintf('%g V %g A', x, y)", {"x": ("", "V"), "y": ("", "A")}),
+        (
+            "a.m",
+            M + "fprintf('sag %g m, span %g km', [x y]/10)",
+            {"x/10": ("sag", "m"), "y/10": ("span", "km")},
+        ),
+        ("a.m", M + "fprintf('sag %g m, span %g km', w)\nz", {"w": ("", ""), "z": ("", "")}),
+        ("a.m", M + "for q = [x y], r = q^2; disp(r), end", {"x": ("", ""), "y": ("", "")}),
+        (
+            "a.m",
+            M + "if x > y, disp('too hot'), else, disp('all is well'), end\nz",
+            {"x > y": ("too hot", ""), "z": ("", "")},
+        ),
+        ("a.m", M + "eff = x*y;\ndisp(1 - eff), z", {"1 - eff": ("", ""), "z": ("", "")}),
+        (
+            "a.m",
+            M + "Vs = x*2, Is = y*2, Pm = z*2, If = x*3",
+            dict.fromkeys(["Vs", "Is", "Pm", "If"], ("", "")),
+        ),
+        (
+            "a.m",
+            "% a short line\n" + M + "Vs = x*2, VR = y*2",
+            {"Vs": ("sending-end voltage", ""), "VR": ("", "")},
+        ),
+    ],
+)
+def test_what_is_printed_is_asked_with_its_own_words_or_none(tmp_path, name, code, parts):
+    assert asked(tmp_path, name, code) == parts
+
+
+def test_a_verdict_is_a_part_and_a_denial_keeps_its_sense(tmp_path):
+    code = "Pm = 0.9; Pmax = 0.95;\nmargin = Pmax/Pm*2\nif Pm > Pmax, disp('it is not stable'), end"
+    fields, problem = draft(write(tmp_path, {"hold.m": code}))
+    assert fields["part"][1]["ask"] == "whether this holds: it is not stable"
+    assert problem.textbook.parts["verdict"].word_for(problem.textbook.key["verdict"]) == "no"
+
+
+BISECTION = """cap = 100; demand = 93; slope = 0.05;
+low = 2; high = 40;
+while high - low > 1e-6
+    price = (low + high)/2;
+    if min((price - 4)/slope, cap) > demand, high = price; else, low = price; end
+end
+price
+"""
+
+
+def test_a_loops_bound_is_no_data_and_no_students_key(tmp_path):
+    fields, problem = draft(write(tmp_path, {"price.m": BISECTION}))
+    assert "high" not in fields["statement"] and "low`" not in fields["statement"]
+    assert "while high" in fields["explanation"] and "{{ price }}" in fields["explanation"]
+    for student in range(20):
+        variant = problem.variant("trial", str(student))
+        given = variant.given.model_dump()
+        assert variant.key["price"] == pytest.approx(4 + given["slope"] * given["demand"], rel=1e-5)
+
+
+def test_a_draw_that_fails_goes_and_the_parts_stay(tmp_path):
+    code = "N = 1455; R = 0.35; V = 230.5;\ns = (1500 - N)/1500;\nZ = R/s\nI = V/Z\nP = V*I"
+    fields, _ = draft(write(tmp_path, {"motor.m": code}))
+    assert [part["name"] for part in fields["part"]] == ["Z", "I", "P"] and fields["draw"].keys() == {
+        "R",
+        "V",
+    }
+
+
+def test_standard_sizes_stay_and_a_lone_given_is_drawn_finely(tmp_path):
+    code = "Sb = 100; CT = 400; t = [11 132]; x = 0.12;\nX = x*t(2)^2/t(1)/Sb*CT"
+    fields, _ = draft(write(tmp_path, {"x.m": code}))
+    assert fields["draw"] == {"x": {"spread": 0.2, "step": 0.001}}
+
+
 def test_a_guess_is_said_to_be_one(tmp_path):
     source = write(
         tmp_path, {"pf.m": "pf = input('Power factor? '); P = input('Load (MW)'); Q = P*tan(acos(pf))"}
@@ -220,6 +326,14 @@ def test_what_cannot_be_drafted_is_said_and_nothing_is_written(tmp_path, name, c
         ("current in phase A", ("current in phase A", "")),
         ("reactance at 60 Hz", ("reactance at 60 Hz", "")),
         ("p.u.", ("", "pu")),
+        ("kV/cm rms", ("", "kV/cm")),
+        ("A, per phase", ("", "")),
+        ("kV line to line", ("", "kV")),
+        ("tower height m: ", ("tower height", "m")),
+        ("Enter the surface factor m: ", ("surface factor m", "")),
+        ("shaft torque (N-m)", ("shaft torque", "Nm")),
+        ("ambient, deg C", ("ambient", "°C")),
+        ("area in mm2", ("area", "mm2")),
     ],
 )
 def test_words_and_units_in_a_comment(text, label):

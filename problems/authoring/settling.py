@@ -1,0 +1,130 @@
+"""Whether an iteration settles on every student's numbers. Where it does not, the key is its bound or its last pass."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from problems.authoring.recipe import Recipe
+from problems.authoring.script import WorkedScript
+from problems.authoring.solution import CannotRun, ModelSolution, NoSolution
+from problems.model.work import Key, Work
+
+_BRACKETS = r"\((?:[^()\n]|\((?:[^()\n]|\([^()\n]*\))*\))*\)"
+_HEAD = re.compile(rf"\b(?:while|for|if(?=.*(?:\n.*){{0,2}}?\bbreak\b))\b(?:[^\n,;()]|{_BRACKETS})*")
+_WHOLE = re.compile(r"(?<![\w.^*-])\d+(?![\w.^])")
+_LEAST_CAP = 5
+_NUDGE = 1.25
+
+
+class Stop(NamedTuple):
+    """A number that only starts or stops an iteration, as far as the solution's own numbers show."""
+
+    name: str
+    """A variable's, or the digits of a bare number."""
+    statement: int
+    script: WorkedScript | None
+    changes: Sequence[dict[str, float]]
+    """It has decided a key if each of these moves one: a bound that is near the answer moves it only one way."""
+
+
+class Settling:
+    def __init__(self, recipe: Recipe, behind: Collection[int]) -> None:
+        self._recipe = recipe
+        stops = [*self._named(behind), *self._bare(behind)]
+        self.stops = [stop for stop in stops if not self._decides(stop, {}, recipe.usual[0])]
+
+    def unsettled(self, draws: Sequence[tuple[Mapping[str, Any], Key]]) -> dict[int, tuple[Stop, list[int]]]:
+        """For each loop, the number that decides keys on the most of these draws, and on which."""
+        named = [stop for stop in self.stops if stop.name.isidentifier()]
+        together = {name: value for stop in named for name, value in stop.changes[0].items()}
+        suspects = [  # one run clears most draws of them all
+            at
+            for at, (drawn, key) in enumerate(draws)
+            if named and moves(self._recipe, named[0].script, {**drawn, **together}, key)
+        ]
+        found = [
+            (
+                stop,
+                [
+                    at
+                    for at in (suspects if stop in named else range(len(draws)))
+                    if self._decides(stop, *draws[at])
+                ],
+            )
+            for stop in self.stops
+        ]
+        return {stop.statement: (stop, on) for stop, on in sorted(found, key=lambda each: len(each[1])) if on}
+
+    def _decides(self, stop: Stop, drawn: Mapping[str, Any], key: Key) -> bool:
+        return all(moves(self._recipe, stop.script, {**drawn, **change}, key) for change in stop.changes)
+
+    def _named(self, behind: Collection[int]) -> Iterator[Stop]:
+        recipe, outline = self._recipe, self._recipe.outline
+        loops = steering(recipe.solution, behind) if recipe.solution else {}
+        names = [name for name in loops if name not in recipe.variations and outline.can_be_replaced(name)]
+        script = recipe.script_for(recipe.solution, givens=names) if names else None
+        values = recipe.work_out(script, {}, Work()).givens
+        for name in names:
+            if isinstance(value := values.get(name), float) and math.isfinite(value):
+                yield Stop(name, loops[name], script, [{name: other} for other in either_side(value)])
+
+    def _bare(self, behind: Collection[int]) -> Iterator[Stop]:
+        if solution := self._recipe.solution:
+            for index, head in _heads(solution, behind):
+                for cap in (found for found in _WHOLE.finditer(head) if int(found[0]) >= _LEAST_CAP):
+                    # An odd number of passes more, in case it swings between two values.
+                    longer = (
+                        f"{head[: cap.start()]}{int(cap[0]) + 2 * (int(cap[0]) // 2) + 1}{head[cap.end() :]}"
+                    )
+                    yield Stop(cap[0], index, self._recipe.script_for(solution.edited(head, longer)[0]), [{}])
+
+
+def steering(solution: ModelSolution, among: Collection[int]) -> dict[str, int]:
+    """The givens that an iteration starts from or tests, each with the iteration's statement."""
+    outline, found = solution.outline, {}
+    for index, head in _heads(solution, among):
+        for name in outline.inputs(among):
+            at, variable = outline.as_given(name)
+            if at < index and variable in {*outline.statements[index].assigns, *outline.names_in(head)}:
+                found[name] = index
+    return found
+
+
+def either_side(value: float) -> tuple[float, float]:
+    """A count stays whole."""
+    step = abs(value) * (_NUDGE - 1)
+    step = max(1, round(step)) if value.is_integer() else step
+    return value + step, value - step
+
+
+def moves(recipe: Recipe, script: WorkedScript | None, givens: Mapping[str, Any], key: Key) -> bool:
+    """The run fails, or an answer leaves its band."""
+    work = Work()
+    try:
+        recipe.work_out(script, givens, work)
+    except (NoSolution, CannotRun):
+        return True
+    return is_out_of_band(recipe, key, work.key)
+
+
+def is_out_of_band(recipe: Recipe, key: Key, other: Key) -> bool:
+    for part in recipe.parts:
+        usual, moved = key[part.name] + 0.0, other[part.name] + 0.0
+        if (
+            np.shape(usual) != np.shape(moved)
+            or not part.scaled_to(usual).tolerance.allows(moved, usual).all()
+        ):
+            return True
+    return False
+
+
+def _heads(solution: ModelSolution, among: Collection[int]) -> Iterator[tuple[int, str]]:
+    """The code that says when to stop, in each loop that need not run to a set end."""
+    for index in sorted(among):
+        if not solution.outline.statements[index].target:
+            code = solution.code(index)
+            if re.search(r"\b(?:while|break)\b", code):
+                yield from ((index, head) for head in _HEAD.findall(code))
