@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.files import write_text
-from grader.jobs.trial import VARIANTS, Progress, Remark, Vetting
+from grader.jobs.trial import VARIANTS, Progress, Remark, Vetting, try_draws
 from grader.jobs.vetting import vet
 from problems.authoring.drafting.draft import FAILS, DraftPart, FileDraft, ScriptDraft
 from problems.authoring.drafting.from_function import draft_task, function_of
@@ -20,6 +20,8 @@ from problems.authoring.drafting.results import LEAST_PARTS
 from problems.authoring.drafting.typing_in import Ask, Typist
 from problems.authoring.languages import open_solution
 from problems.authoring.solution import ModelSolution
+from problems.model.problem import Problem
+from problems.own import load_own_problem
 from psa_matlabish.errors import InputError
 
 _QUICK_VARIANTS = 20
@@ -104,6 +106,15 @@ class _Mender:
         write_text(self._path, self._draft.text())
         return vet(self._path, count, progress=progress)
 
+    def _is_bearable(self, count: int) -> bool:
+        """Only the draws are tried, which takes a fraction of the whole check."""
+        if not isinstance(self._draft, ScriptDraft):
+            return not any(each.kind in _FAILURES for each in self._tried(count).remarks)
+        write_text(self._path, self._draft.text())
+        problem = load_own_problem(self._path)[0]
+        assert isinstance(problem, Problem)
+        return not any(each.kind in _FAILURES for each in try_draws(problem, self._path, count))
+
     def mend(self, count: int, progress: Progress | None) -> Vetting:
         trial = self._tried(count, progress)
         for _ in range(_MOST_ROUNDS):
@@ -172,7 +183,9 @@ class _Mender:
         for given in self._draft.drawn:
             if given.draw and given.draw.keys() == {"spread"} and np.size(given.value) == 1:
                 width = 2 * given.draw["spread"] * float(np.abs(given.value).max())
-                given.draw["step"] = 10.0 ** math.floor(math.log10(width / _FINE_STEPS))
+                step = 10.0 ** math.floor(math.log10(width / _FINE_STEPS))
+                may_be_a_count = np.all(given.value == np.round(given.value)) and width > 2
+                given.draw["step"] = max(step, 1) if may_be_a_count else step
                 is_changed = True
         return is_changed
 
@@ -207,7 +220,7 @@ class _Mender:
             given.is_drawn = False
         for given in drawn if len(drawn) > 1 else ():  # each is taken back if the solution can bear it
             given.is_drawn = True
-            given.is_drawn = not any(each.kind in _FAILURES for each in self._tried(count).remarks)
+            given.is_drawn = self._is_bearable(count)
         # A part is to blame, and not a draw, only where it fails with most of them.
         part = next((part for part in draft.asked if part.name == failure.subject), None)
         if (

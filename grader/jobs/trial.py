@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,8 +20,7 @@ from grader.model.entries import Entry
 from problems.authoring.family import Authored
 from problems.authoring.recipe import Recipe
 from problems.authoring.residuals import residuals
-from problems.authoring.settling import Settling
-from problems.authoring.solution import CannotRun, ModelSolution, NoSolution
+from problems.authoring.solution import CannotRun, NoSolution
 from problems.authoring.unshown import Unshown
 from problems.authoring.values import to_toml
 from problems.authoring.wording import placeholders, written
@@ -87,9 +87,11 @@ def try_problem(
     if not trier.variants:
         return Vetting("no set of numbers could be used", remarks)
     remarks += [
+        *trier.unsettled(),
         *trier.givens(),
         *trier.unexplained(),
         *trier.keys(),
+        *trier.signs(),
         *trier.rounding(progress),
         *trier.mistakes(),
     ]
@@ -100,6 +102,13 @@ def try_problem(
         text = f"{path}: with only {different} sets of numbers, many students share their answers. {advice}"
         remarks.append(Remark("few", "", text, is_unfit=False))
     return Vetting("one set of numbers, for everyone" if problem.is_fixed else summary, remarks, trier.key())
+
+
+def try_draws(problem: Problem, path: Path, count: int) -> Iterator[Remark]:
+    """Only whether every student's numbers have a key."""
+    trier = _Trier(problem, path)
+    yield from trier.draws(1 if problem.is_fixed else count)
+    yield from trier.unsettled()
 
 
 def wording_faults(blocks: Sequence[Block], where: str) -> Iterator[Remark]:
@@ -188,7 +197,7 @@ class _Trier:
         recipe = self._recipe
         if not (recipe and recipe.solution):
             return
-        unshown = Unshown(recipe)
+        unshown = self._unshown
         draws = [v.given.drawn for v in self.variants[:_DRAWS_NUDGED] if isinstance(v.given, Authored)]
         for name in unshown.drawn():
             cause = (
@@ -220,15 +229,22 @@ class _Trier:
                 f"is data; for what students should know, put known = {known} at the top."
             )
             yield Remark("buried", "", text, is_unfit=False)
-        yield from self._unsettled(recipe, recipe.solution, unshown.settling)
         for name in () if self._problem.is_fixed else recipe.variations:
             if self._is_idle(name):
                 text = f"{self._where('draw', name)}: no answer depends on it."
                 yield Remark("idle", name, text, is_unfit=False)
 
-    def _unsettled(self, recipe: Recipe, solution: ModelSolution, settling: Settling) -> Iterator[Remark]:
+    @cached_property
+    def _unshown(self) -> Unshown:
+        assert self._recipe
+        return Unshown(self._recipe)
+
+    def unsettled(self) -> Iterator[Remark]:
+        recipe = self._recipe
+        if not (recipe and (solution := recipe.solution)):
+            return
         draws = [(v.given.drawn, v.key) for v in self.variants if isinstance(v.given, Authored)]
-        for index, (stop, places) in settling.unsettled(draws).items():
+        for index, (stop, places) in self._unshown.settling.unsettled(draws).items():
             text = (
                 f"{solution.place(solution.path.name, recipe.outline.statements[index].line)}: this loop does not "
                 f"settle, for {self._share(len(places))}{self._example(self.variants[places[0]])}: their keys depend "
@@ -301,6 +317,20 @@ class _Trier:
                 text = f"{where}: {name} {fact} it depends on; or, if that is meant, add same_for_all = true."
                 is_unfit = alike >= _NEARLY_ALL * len(variants) and not in_words
                 yield Remark("same" if is_same else "alike", name, text, is_unfit)
+
+    def signs(self) -> Iterator[Remark]:
+        """As where a motor's speed is drawn above synchronous. Whoever has written a `require` has thought of it."""
+        textbook = self._problem.textbook
+        for part in textbook.asked if self._recipe and not self._recipe.head.require else ():
+            usual = textbook.key[part.name]
+            if turned := [
+                v for v in self.variants if isinstance(usual, float) and v.key[part.name] * usual < 0
+            ]:
+                text = (
+                    f"{self._of_part(part)}: {part.name} has the other sign for {self._share(len(turned))}"
+                    f"{self._example(turned[0])}. If such numbers make no sense, rule them out with require."
+                )
+                yield Remark("sign", part.name, text, is_unfit=False)
 
     def _is_left_over(self, name: str) -> bool:
         recipe = self._recipe

@@ -149,7 +149,7 @@ class ResultFinder:
             is_used = any(name in later.reads and later.assigns for later in outline.statements[at + 1 :])
             is_scratch = not outline.statements[at].target and np.size(value) == 1
             is_a_curve = np.squeeze(value).ndim == 1 and np.size(value) > MOST_ENTRIES
-            expression = f"max({name})" if is_a_curve and np.isrealobj(value) else name
+            expression = f"max({name})" if is_a_curve and value.dtype.kind == "f" else name
             is_named = bool(label_of_name(name, self._solution).words)
             rank = _UNUSED - (is_used + 2 * is_scratch + is_a_curve + (not is_named))
             if result := self._result(expression, Label(), at, rank):

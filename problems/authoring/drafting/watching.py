@@ -85,6 +85,8 @@ def watch(solution: ModelSolution, typist: Typist) -> Watched:
 
 
 def is_same(one: Any, other: Any, share: float = 1e-9) -> bool:
-    if one is None or other is None or isinstance(one, str) or np.shape(one) != np.shape(other):
+    if any(each is None or isinstance(each, str) for each in (one, other)) or np.shape(one) != np.shape(
+        other
+    ):
         return bool(np.array_equal(one, other))
     return bool(np.allclose(one, other, rtol=share, atol=share * 1e-3 * np.abs(one).max(initial=0)))

@@ -103,6 +103,11 @@ def test_few_sets_and_a_part_left_unexplained_are_noted(tmp_path):
     assert "only 2 sets of numbers" in found and "never shows the value of reg." in found
 
 
+def test_a_key_that_changes_sign_is_noted(tmp_path):
+    (note,) = notes(tmp_path, ("* 100;", "* 100 * sign(6*pf - 5);"), ('require = "reg > 0 && reg < 40"', ""))
+    assert "reg has the other sign" in note and "pf = 0.8," in note
+
+
 def test_an_entry_near_zero_is_named_with_a_tolerance_that_mends_it(tmp_path):
     flows = ("reg = (", "half = Vs/3; F = [Vs, 3*half - Vs + 0.2];\nreg = (")
     part = '[[part]]\nname = "F"\n{}\n[[mistake]]'

@@ -252,7 +252,7 @@ def test_a_loops_bound_is_no_data_and_no_students_key(tmp_path):
 
 
 def test_a_draw_that_fails_goes_and_the_parts_stay(tmp_path):
-    code = "N = 1455; R = 0.35; V = 230.5;\ns = (1500 - N)/1500;\nZ = R/s\nI = V/Z\nP = V*I"
+    code = "N = 1455; R = 0.35; V = 230.5;\ns = (1500 - N)/1500;\nZ = R/max(s, 0)\nI = V/Z\nP = V*I"
     fields, _ = draft(write(tmp_path, {"motor.m": code}))
     assert [part["name"] for part in fields["part"]] == ["Z", "I", "P"] and fields["draw"].keys() == {
         "R",
