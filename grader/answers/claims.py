@@ -62,7 +62,10 @@ def claim_in(ask: str) -> Claim | None:
     if re.search(r"\b(?:not?|never)\b", f"{subject} {predicate}"):  # two denials are easily misread
         return None
     predicate, than, compared_with = predicate.partition(" than ")
-    words = [*_words(predicate)[:_MOST_WORDS], *than.split()]
+    words = _words(predicate)
+    if words[:1] == ["have"] and words[-1].endswith("ed"):  # to have its connections reversed
+        words = words[-1:]
+    words = [*words[:_MOST_WORDS], *than.split()]
     pattern = r"(?: \w+){0,2}? ".join(map(_in_any_form, words))
     return Claim(pattern, subject, compared_with) if words else None
 
@@ -75,4 +78,4 @@ def _in_any_form(word: str) -> str:
     stem = _ENDING.sub("", word)
     group = next((each for each in _ALIKE if stem in (_ENDING.sub("", other) for other in each)), (word,))
     stems = (_ENDING.sub("", each) for each in group)
-    return "(?:" + "|".join(rf"{each}(?:e?s|e|{each[-1]}?(?:ed|ing))?" for each in stems) + ")"
+    return "(?:" + "|".join(rf"{each}(?:e?s|e|al|{each[-1]}?(?:ed|ing))?" for each in stems) + ")"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from grader.answers.markup import one_spelling
 from grader.answers.quantities import QuantityLabel
-from grader.answers.terms import Terms, is_formula, terms_of, with_plain_subscripts
+from grader.answers.terms import Terms, is_formula, kind_of_letter, terms_of, with_plain_subscripts
 from grader.model.form import Form
 from psa_matlabish.comparison.names import find_misspelt, plain_name
 
@@ -197,7 +197,9 @@ class PartNaming:
 
     @staticmethod
     def _abbreviates(idea: str, known: _Known) -> str:
-        """`nat.` is natural."""
+        """`nat.` is natural, and `Ineutral` is in the neutral."""
+        if len(idea) == 5 and kind_of_letter(idea[0].upper()) in known.kinds:
+            idea = idea[1:]
         if not 3 <= len(idea) <= 4 or not idea.isalpha():
             return ""
         return min((each for each in known.ideas if each.startswith(idea)), default="")

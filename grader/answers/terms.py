@@ -149,6 +149,10 @@ def _ideas_in(atom: str) -> tuple[str, ...]:
     return (word.lower()[:_STEM_LETTERS],)
 
 
+def kind_of_letter(letter: str) -> str:
+    return _LETTERS.get(letter, "")
+
+
 def is_formula(token: str) -> bool:
     return bool(
         re.search(r"[+*/√]|\w-\D|^-$", token.replace("-fault", "").replace("-angle", ""))

@@ -35,6 +35,7 @@ _UNITS = {
     "pu": _KnownUnit(1, {}, "", r"p\. ?u\.?|p ?u|per[ -]unit"),
     "%": _KnownUnit(0.01, {}, "", r"%|per ?cent|pct"),
     "Wh": _KnownUnit(3600, {**_POWER, "s": 1}, "", r"whr?"),
+    "Ah": _KnownUnit(3600, {"A": 1, "s": 1}, "A[hH]", r"amp(?:ere)?[ -]hours?"),
     "J": _KnownUnit(1, {**_POWER, "s": 1}, r"(?<=[kMG])J", r"joules?"),
     "W": _KnownUnit(1, _POWER, "W", r"watts?|vars?|va"),
     "V": _KnownUnit(1, {"V": 1}, "V", r"volts?"),
@@ -87,12 +88,12 @@ _WORD = f"(?-i:(?:{_PLAIN}|{'|'.join(_CARELESS)}|(?:{_PREFIX})?(?:{_PREFIXED}))(
 # Words that say what is measured, and change no number: "elec deg", "pu torque", "ohms per phase".
 _BEFORE = r"(?i:elec(?:trical|t)?\.? ?)?"
 _AFTER = r"(?i: (?:torque|power|speed|elec(?:trical)?)\b|(?: ?/ ?| per )(?:phase|ph|conductor)\b)?"
-_ONE = rf"{_BEFORE}{_WORD}{_AFTER}(?:\^\(-?[12]\)|(?:\^-?[12]|(?<=s)(?:2|-1))(?!\d|\.\d))?"
+_ONE = rf"{_BEFORE}{_WORD}{_AFTER}(?:\^\(-?[123]\)|(?:\^-?[123]|(?<=s)(?:2|-1)|(?<=m)[23])(?!\d|\.\d))?"
 UNIT = rf"(?:1 ?/ ?|/ ?|per )?{_ONE}(?:(?: ?[/*] ?| per |-| (?![A-Z](?!\w))){_ONE}){{0,3}}"
 """A pattern for one unit, simple or compound."""
 
 _IS_UNIT = re.compile(UNIT)
-_PIECE = re.compile(rf"(?P<unit>{_WORD})(?P<power>\^?\(?-?[12])?|(?P<over>/|per\b)|[A-Za-z]+")
+_PIECE = re.compile(rf"(?P<unit>{_WORD})(?P<power>\^?\(?-?[123])?|(?P<over>/|per\b)|[A-Za-z]+")
 _SIMPLE = {
     name: re.compile(f"(?P<prefix>{'' if name in _UNPREFIXED else _PREFIX})??(?:{_spelling(unit)})")
     for name, unit in _UNITS.items()
@@ -151,18 +152,16 @@ def _ratio(written: tuple[_Factor, ...], wanted: tuple[_Factor, ...], form: Form
 
 def plain_unit(unit: str) -> str:
     """As a lecturer may type it, to the spelling that `UNIT` matches."""
-    for fancy, plain in (("²", "^2"), ("·", "*"), ("⋅", "*"), ("\u2126", "Ω"), ("⁻¹", "^-1")):
+    for fancy, plain in (("²", "^2"), ("³", "^3"), ("·", "*"), ("⋅", "*"), ("\u2126", "Ω"), ("⁻¹", "^-1")):
         unit = unit.replace(fancy, plain)
     return unit.strip()
 
 
 def conversion(unit: str, form: Form) -> float:
-    """What to multiply by, to go from `unit` to the form's."""
+    """What to multiply by, to go from `unit` to the form's. A word that is no unit, such as customer, only counts."""
     own = plain_unit(form.unit)
     if unit == own:
         return 1.0
-    if own and not is_unit(own):
-        raise Unreadable(f'"{unit}" cannot be converted to {form.unit}')
     written, wanted = _factors(unit), _factors(own)
     names = [factor.name for factor in written]
     if names == ["pu"] and any(factor.name == "pu" for factor in wanted):
@@ -179,7 +178,8 @@ def conversion(unit: str, form: Form) -> float:
             return ratio
     # Per unit of a base that we do not know may be right.
     is_per_unit = "pu" in (*names, own) and not {"deg", "rad", "s"} & {*names, own}
-    is_plainly_wrong = len(written) == 1 and len(wanted) <= 1 and not is_per_unit
+    is_known = is_unit(own) or not own
+    is_plainly_wrong = len(written) == 1 and len(wanted) <= 1 and is_known and not is_per_unit
     raise (Refused if is_plainly_wrong else Unreadable)(
         f'"{unit}" cannot be converted to {form.unit or "a plain number"}'
     )

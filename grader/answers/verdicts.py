@@ -26,7 +26,8 @@ _STABILITY = {
     rf"|{_IN_STEP} is not (?:maintained|kept|retained|preserved)": False,
 }
 _NEGATION = re.compile(
-    r"\b(?:not|no|non|never|neither|nor|cannot|without|un|unable|unlikely|hardly|far from|(?:fail|cease)\w* to)\b"
+    r"\b(?:not|no|non|never|neither|nor|cannot|without|un|unable|unlikely|hardly|far from|(?:fail|cease)\w* to"
+    r"|too \w+ for|rules? out|instead of|rather than)\b"
     r"(?:[ -]+\w+){0,3}[ -]+$|\bnone\b|\bneither\b(?! (?:un)?stable)"
 )
 _TWO_DENIALS = re.compile(r"\b(?:not|never|no) (?:\w+ )?(?:fail|cease|unable|unlikely|far from)")
@@ -35,7 +36,8 @@ _CLAUSE_END = re.compile(
 )
 # A verdict word that states no verdict.
 _SUPPOSED = re.compile(
-    r"\b(?:(?<!as )expected|if|whether|unless|would|could|otherwise|until|provided|check|determine|as long as|for which"
+    r"\b(?:(?<!as )expected|if|whether|unless|would(?! (?:choose|use|select|pick|recommend|say|go))"
+    r"|could|otherwise|until|provided|check|determine|as long as|for which"
     r"|assum\w+|suppos\w+|only when|beyond|largest|longest|(?:that|which|to) (?:\w+ ){0,2}still"
     r"|to (?:be|stay|remain|keep))\b|^ ?(?:stay|remain) $"
 )

@@ -5,12 +5,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from grader.answers.counts import counts_in
 from grader.answers.literals import Written
 from grader.answers.naming import BY_NAME, BY_SYMBOL, NEARLY_BY_SYMBOL, PLAINLY
 from grader.answers.quantities import QuantityLabel, Role, SheetQuantity
@@ -18,6 +20,8 @@ from grader.answers.terms import with_plain_subscripts
 from grader.marking.offers import MOST_ASSEMBLED, MOST_NAME, Offer, Offers, is_a_table, may_fit, shaped
 from grader.model.form import Form
 
+COUNTED = "counted"
+_A_WORD_BESIDE = 0.5
 _DERIVED = -1.0
 """A piece of what was written, or several things put together."""
 _MOST_MEMBERS = 64
@@ -45,6 +49,19 @@ class DerivedOffers(Offers):
             yield from self._pairs(form)
         if form.shape:
             yield from self._assembled(scalars[-MOST_ASSEMBLED:], form)
+
+    def counted(self, form: Form) -> Iterator[Offer]:
+        """For a part whose answer is a whole number, those that have some word of the part's beside them."""
+        for quantity in self._counts:
+            fits = self._naming.fits(quantity.label)
+            if np.shape(quantity.meanings[0].value) == form.shape and fits[form.name] >= _A_WORD_BESIDE:
+                offer = Offer((quantity,), [], fits, min(fits[form.name], PLAINLY), aspect=COUNTED)
+                self._convert(offer, quantity.meanings, form)
+                yield self._dressed(offer, form)
+
+    @cached_property
+    def _counts(self) -> list[SheetQuantity]:
+        return counts_in(self._work)
 
     def _offer(
         self,

@@ -18,7 +18,7 @@ from psa_matlabish.errors import PsaError
 
 _MOST_SUSPECTS = 48
 _MOST_FOLLOWED_UP = 6
-_MOST_ROWS_TRIED = 12
+_MOST_WHOLE_SLIPS = 24
 _FURTHEST = 12
 """A misreading may move a decimal point, but no further. A solver could also take very long on a wild number."""
 _NUDGE, _MOST_NUDGES = 1.02, 100
@@ -90,21 +90,36 @@ def find_hidden_slip(
         for written in _as_written(number, suspect, figures):
             if (run := _tried(suspect, written, values)) and is_borne_out(run):
                 return HiddenSlip(run, *_told(suspect, written))
-    for solve, mistake, advice in islice(_misread_tables(variant), _MOST_ROWS_TRIED):
+    for solve, mistake, advice in islice(_whole_slips(variant, known), _MOST_WHOLE_SLIPS):
         if (run := _solved(solve, values)) and is_borne_out(run):
             return HiddenSlip(run, mistake, advice)
     return None
 
 
-def _misread_tables(variant: Variant) -> Iterator[tuple[Callable[[], Key], str, str]]:
+def _whole_slips(variant: Variant, known: KnownNumbers) -> Iterator[tuple[Callable[[], Key], str, str]]:
+    """Those with no number to be fitted, each with its name and advice."""
+
     def without(name: str, rows: Sequence[Any], at: int) -> Key:
         return variant.given.changed(**{name: [*rows[:at], *rows[at + 1 :]]}).solved()
 
-    for name, rows in variant.given.model_dump().items():
-        is_a_table = isinstance(rows, list | tuple) and len(rows) > 1 and isinstance(rows[0], list | tuple)
-        for at in range(len(rows)) if is_a_table else ():
+    def conjugated(name: str, number: complex) -> Key:
+        return variant.given.changed(**{name: number.conjugate()}).solved()
+
+    for name, given in variant.given.model_dump().items():
+        if isinstance(given, complex):
+            advice = "Your answers follow from a given with the wrong sign before its j."
+            yield partial(conjugated, name, given), "misread given", advice
+        elif isinstance(given, list | tuple) and len(given) > 1 and isinstance(given[0], list | tuple):
             advice = "Your answers follow from leaving out one row of a table that is given."
-            yield partial(without, name, rows, at), "row left out", advice
+            yield from (
+                (partial(without, name, given, at), "row left out", advice) for at in range(len(given))
+            )
+    if not isinstance(script := variant.given, ShowsWorking):
+        return
+    for name, step in known.working.items():
+        turned = step.conj() if step.imag and step.real else -step
+        advice = "Your answers follow from a wrong sign, or a missing conjugate, in a step of your working."
+        yield partial(script.solved_with, name, turned.item()), "sign in the working", advice
 
 
 def _is_comparable(value: NDArray[Any], key: NDArray[Any]) -> bool:

@@ -74,7 +74,7 @@ class Offers:
     """For one student's work on one problem."""
 
     def __init__(self, work: StudentWork, asked: Sequence[Form], unasked: Sequence[Form]) -> None:
-        self._quantities = work.quantities
+        self._work, self._quantities = work, work.quantities
         self._naming = naming_of((*asked, *unasked))
         self._places = {form.name: place for place, form in enumerate(asked)}
         self._fits = [self._naming.fits(quantity.label) for quantity in work.quantities]
@@ -209,9 +209,8 @@ class Offers:
             has_j = np.count_nonzero(value.imag)
             if not has_j if form.is_complex else has_j and value.real.any():
                 offer.dress += WRONG_SORT
-        if (
-            quantity.item == self._places.get(form.name, -2)
-            and quantity.statement == self._ends_item[quantity.item]
+        if quantity.item == self._places.get(form.name, -2) and quantity.statement == self._ends_item.get(
+            quantity.item
         ):
             offer.dress += _ITEM * (1 if quantity.label.names else 2)
         return offer

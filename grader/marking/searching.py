@@ -18,7 +18,7 @@ from grader.model.entries import SheetLine
 
 _NUMERAL = re.compile(r"(?<![\d.])(\d{1,20})?(?:\.(\d{1,20}))?(?<=\d)(?:[eE]([+-]?\d{1,2})(?!\d))?")
 _DECIMAL_COMMA = re.compile(r"(?<=\d)(?:,|\{,\})(?=\d)")
-_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}(?:,\d{3})+(?:\.\d+)?")
+_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}(?:[, \u2009\u202f]\d{3})+(?!\d)(?:\.\d+)?")
 # Tighter than a band, since a page of working holds many numbers and one may be near by chance.
 _NEAR = 0.003
 _NEAR_IN_AN_ARRAY = 0.01
@@ -43,7 +43,10 @@ class FigureSearch:
             for text in {row.source.text, row.text}:
                 text = unicodedata.normalize("NFKC", re.sub("[⁰¹²³⁴-⁹]", " ", text))
                 text = text if re.search(r"\d\.\d", text) else _DECIMAL_COMMA.sub(".", text)
-                text += "".join(f" {each.replace(',', '')}" for each in _THOUSANDS.findall(row.source.text))
+                text += "".join(
+                    " " + "".join(each.replace(",", "").split())
+                    for each in _THOUSANDS.findall(row.source.text)
+                )
                 for whole, decimals, exponent in _NUMERAL.findall(text):
                     size = float(f"0{whole}.{decimals}e{exponent or 0}")
                     found.append((size, 10.0 ** (int(exponent or 0) - len(decimals)), row.source))

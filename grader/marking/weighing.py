@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from grader.answers.naming import BY_NAME, LIKELY, NEARLY_BY_SYMBOL, PLAINLY
 from grader.answers.prose import REJECTS
 from grader.answers.quantities import Role, SheetQuantity
+from grader.answers.units import is_unit, plain_unit
 from grader.marking.chance import DRIFT, Crowd, KnownNumbers, agrees, array_evidence
-from grader.marking.derived_offers import DerivedOffers
+from grader.marking.derived_offers import COUNTED, DerivedOffers
 from grader.marking.follow_through import Reworking
 from grader.marking.matching import accepted_values, aligned, match
 from grader.marking.offers import Offer, is_a_table
@@ -125,8 +126,14 @@ class Weighing:
         is_stated = any(offer.name >= NEARLY_BY_SYMBOL and offer.values for offer in self.offers[name])
         derived = self.source.derived(self.forms[name])
         self.offers[name] += (each for each in derived if not (is_stated and each.aspect.startswith("entry")))
+        if self.is_a_count(name) and not is_stated:
+            self.offers[name] += self.source.counted(self.forms[name])
         self._crowds = {}
         return True
+
+    def is_a_count(self, name: str) -> bool:
+        """Its key is a whole number, of nothing or of things such as modules."""
+        return is_whole(self.variant.key[name]) and not is_unit(plain_unit(self.forms[name].unit))
 
     def right_hits(self, part: Part, among: Sequence[Offer] | None = None) -> list[ValueHit]:
         if among is not None:
@@ -195,6 +202,8 @@ class Weighing:
         if not offer.values:
             return False
         value = offer.values[0]
+        if offer.aspect == COUNTED:  # a small whole number is bound to be something else as well
+            return False
         if value.ndim == 1 and any(
             agrees(value, line, offer.step)
             for step in self.known.steps.values()
@@ -276,6 +285,10 @@ class Weighing:
             and other.quantity.label.names != offer.quantity.label.names
             for other in self.offers[name]
         )
+
+
+def is_whole(key: Value) -> bool:
+    return bool(np.all(np.round(key) == key))
 
 
 def best_other_fit(part: Part, offer: Offer) -> float:

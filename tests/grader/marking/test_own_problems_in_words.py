@@ -2,6 +2,8 @@
 
 import pytest
 
+from grader.answers.units import conversion, is_unit
+from grader.model.form import Form
 from problems import Family, Part, Problem
 from tests.authored import problem_from
 from tests.marking import marked
@@ -43,11 +45,38 @@ def feeder(tmp_path_factory):
         ("wt", "Altogether it carries 1112 kg/km."),
         ("M", "PSMB = 3000/500 = 6"),
         ("n", "1000/47.3 = 21.14 -> round down, 21 modules"),
+        ("n", "I would put 21 in a string and 3 strings in parallel."),
+        ("n", "1000/47.3 = 21.14, say 21"),
+        ("M", "PSM B 6"),
+        ("bill", "Quantity\tValue\nYearly cost\t45 079 $"),
         ("sag", "With this tension, the formula for a level span comes to wl^2/8T = 269.8\ncm"),
     ],
 )
 def test_right_work_is_right(feeder, part, text):
     assert marked(f"loss = 96.69 kW\ndrop = 287.3 V\n{text}", feeder)["own"][part].verdict == "correct"
+
+
+@pytest.mark.parametrize("text", ["So I would put 22 in a string.", "Sample Student 21"])
+def test_a_wrong_count_earns_nothing(feeder, text):
+    assert marked(f"loss = 96.69 kW\ndrop = 287.3 V\n{text}", feeder)["own"]["n"].verdict in (
+        "wrong",
+        "missing",
+    )
+
+
+@pytest.mark.parametrize(
+    ("written", "asked", "ratio"),
+    [
+        ("h", "h/customer/yr", 1),
+        ("A/cm2", "A/mm^2", 0.01),
+        ("m^(3)/s", "m³/s", 1),
+        ("kAh", "Ah", 1e3),
+        ("N*m", "kNm", 1e-3),
+    ],
+)
+def test_units_from_beyond_the_bank(written, asked, ratio):
+    assert is_unit(written)
+    assert conversion(written, Form("x", asked)) == pytest.approx(ratio)
 
 
 def test_a_slip_in_a_variable_that_is_no_part_is_charged_once(feeder):
@@ -102,6 +131,7 @@ def test_two_answers_that_are_out_by_one_factor_are_one_slip(second, verdict):
         ("whether B is overloaded", "We must check whether B is overloaded.", "held"),
         ("whether unit 1 is at its upper limit", "Unit 1 sits at its maximum limit.", "correct"),
         ("whether unit 1 is at its upper limit", "Unit 1 is well below its upper limit.", "held"),
+        ("whether one meter must have its leads reversed", "So no reversal is needed.", "wrong"),
         ("whether the machine stays in step", "It is therefore unstable.", "wrong"),
         (
             "whether the earth fault is worse than the phase fault",
