@@ -24,7 +24,7 @@ _IMAGINARY = rf"(?:{_J_FIRST}|{_J_LAST})"
 _ANGLE_UNIT = r"(?:°|(?i:deg(?:ree)?s?|rad(?:ian)?s?)\b)"
 _ANGLE_MARK = (
     rf"(?:[∠<@]|/ ?_|\|_|(?:(?:at|with) (?:an )?)?angle(?: of)?|cis|L(?= ?-?\d)"
-    rf"|(?:at|/)(?= ?-?[\d.]+ ?{_ANGLE_UNIT}))"
+    rf"|(?:at|/|(?:lagg|lead)ing(?: by| at)?)(?= ?-?[\d.]+ ?{_ANGLE_UNIT}))"
 )
 _SIGNED = r"(?:[-+] ?)?"
 _POLAR = (
@@ -72,7 +72,7 @@ def read_literal(found: re.Match[str]) -> list[Written]:
         size, step = _real(found["size"])
         to_radians = 1 if (found["angle_unit"] or "").lower().startswith("r") else math.pi / 180
         angle, angle_step = (each * to_radians for each in _real(found["angle"]))
-        angle *= -1 if found["angle"].startswith("-") else 1
+        angle *= -1 if found["angle"].startswith("-") or found["mark"].startswith("lag") else 1
         unit = unit or found["size_unit"] or ""
         turn = cmath.rect(1, angle) if math.isfinite(angle) else 1
         meanings = [Written(sign * size * complex(turn), unit, step, angle_step)]

@@ -48,6 +48,10 @@ _MULTIPLE = re.compile(r"(?<!\S)j?\d*\.\d+ (?:x )?[A-Zα-ωΔ]\w{0,4}|\w+ x \w{1
 _LINE_ENDS = re.compile(r"(?<![\w.])(\d) ?(?:-|→|to(?: bus)?) ?(\d)(?!\w|\.\d)")
 _SPELT_CHANGE = re.compile(r"\b[Dd]el(?:ta)? (?=[PQVf]\w{0,3}$)")
 _A_RESULT = re.compile(r"= ?-?\d+\.\d")
+_PRONOUN = re.compile(
+    r"\bI(?:'\w+| (?=(?:get|got|have|had|am|find|found|obtain|used?|take|took|make|calculate|compute|need|think"
+    r"|would|will|can|did|then|also|now)(?:e?d)?\b))"
+)
 _ITERATION = re.compile(r"(?<=\d)\^?\(\w{1,3}\)$")
 
 
@@ -243,7 +247,7 @@ def _reads_as_a_word(word: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def _name(text: str) -> _Name:
-    text = _SPELT_CHANGE.sub("Δ", text)
+    text = _PRONOUN.sub("", _SPELT_CHANGE.sub("Δ", text))
     plain = plain_name(with_plain_subscripts(text))
     # In `cos δcr` and `I14 + I24` the symbols are not what is given, though the words beside them may say what is.
     tokens = re.sub(r"\((?=[^()]*[+*/])[^()]*\)", "(+)", text.replace(":", " ")).split()

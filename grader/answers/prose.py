@@ -267,7 +267,7 @@ class _Scanner:
         if after.lstrip().startswith("=") and _WORDS_BEFORE.search(before):
             return True
         is_remark = re.match(r" +- +[A-Za-z]{2,} |\s*\*+\s*$", after) or (
-            text[end - 1].isalpha() and after[:1] == "("
+            text[end - 1].isalpha() and re.match(r"\(|/[a-z]{3,}\b(?!\()", after)
         )
         return not is_remark and bool(
             _OPERATOR_AFTER.match(after)

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from grader.answers.layout import LIST_MARK, TextPassage, TextTable, is_literal, lay_out
-from grader.answers.literals import LITERAL, Written, read_array, read_literal
+from grader.answers.literals import LITERAL, Written, literals_in, read_array, read_literal
 from grader.answers.markup import PlainLine, plain_lines
 from grader.answers.prose import as_typed, stated_in
 from grader.answers.quantities import QuantityLabel, Role, Sentence, SheetQuantity, StudentWork, WorkRow
@@ -405,8 +405,16 @@ class _WorkReader:
                 count = len(self.work.quantities)
                 is_working = "=" in cell.rstrip("=") or cell.startswith(("[", "j[", "j*"))
                 is_a_remark = not is_working and numbers and _WORDS_AND_A_NUMBER.fullmatch(cell)
-                if is_working or (column and (is_a_remark or (not numbers and re.search(r"\d[.,]\d", cell)))):
-                    self._take_text(cell, [line], 0, "", _crossed(names, head))
+                if is_working or (
+                    column and (is_a_remark or (not numbers and re.search(r"\d[.,] ?\d", cell)))
+                ):
+                    self._take_text(
+                        f"[{cell}]" if ", " in cell and literals_in(cell) else cell,
+                        [line],
+                        0,
+                        "",
+                        _crossed(names, head),
+                    )
                 self._set_aside(count if is_a_remark else len(self.work.quantities))
                 if names or column or not cell.isidentifier():  # else it is the row's name
                     self._say(cell, _crossed(names, head), beside, line)

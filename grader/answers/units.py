@@ -173,6 +173,11 @@ def conversion(unit: str, form: Form) -> float:
         meanings.append(((written[0]._replace(name="s"),), wanted))
     if len(written) == 1 and [factor.power for factor in wanted] == [1, -1] and wanted[1].name != "s":
         meanings.append((written, wanted[:1]))  # mH for mH/km
+    # "The annual bill" in $/year, and secondary ohms as `ohm sec`.
+    if len(written) > 1 and (
+        unit.endswith(" sec") or (names[-1] in ("day", "year") and written[-1].power < 0)
+    ):
+        meanings.append((written[:-1], wanted))
     for one, other in meanings:
         if not math.isnan(ratio := _ratio(one, other, form)):
             return ratio

@@ -26,7 +26,7 @@ _STABILITY = {
     rf"|{_IN_STEP} is not (?:maintained|kept|retained|preserved)": False,
 }
 _NEGATION = re.compile(
-    r"\b(?:not|no|non|never|neither|nor|cannot|without|un|unable|unlikely|hardly|far from|(?:fail|cease)\w* to"
+    r"\b(?:not|no|non|nothing|never|neither|nor|cannot|without|un|unable|unlikely|hardly|far from|(?:fail|cease)\w* to"
     r"|too \w+ for|rules? out|instead of|rather than)\b"
     r"(?:[ -]+\w+){0,3}[ -]+$|\bnone\b|\bneither\b(?! (?:un)?stable)"
 )
@@ -42,7 +42,9 @@ _SUPPOSED = re.compile(
     r"|to (?:be|stay|remain|keep))\b|^ ?(?:stay|remain) $"
 )
 # In these, `to be` states what is so.
-_FOUND_TO = re.compile(r"\b(found|seen|shown|out|proves|continues|(?:un)?able|fail(?:s|ed)?|cease[sd]) to\b")
+_FOUND_TO = re.compile(
+    r"\b(found|seen|shown|out|has|have|needs?|proves|continues|(?:un)?able|fail(?:s|ed)?|cease[sd]) to\b"
+)
 _DESCRIBES = re.compile(
     r" (?:equilibri|point|region|operating|limit|margin|if\b|when\b|only\b|up to|as long|provided|until)|\?"
 )
@@ -53,7 +55,9 @@ _LIKEWISE = re.compile(
 )
 _A_REASON = re.compile(r"\((?:\S+ ){3}.*|\b(?:(?:with|as) no|(?:even |al)though)\b.*|: (?:\S+ ){3}.*")
 _AIMED_AT = re.compile(
-    r"\b(?:for|avoids?|prevents?|before|without|to|when|of|at which)(?: \w+)? $", re.IGNORECASE
+    r"\b(?:for|avoids?|prevents?|before|without|(?<!has )(?<!have )(?<!needs )(?<!need )to"
+    r"|when|of|at which)(?: \w+)? $",
+    re.IGNORECASE,
 )
 """`For no overloading, the load must be...` does not say that there is none."""
 _LONGEST_SENTENCE = 300

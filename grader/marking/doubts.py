@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -64,8 +63,8 @@ class Doubts:
 
     def look_again(self, part: Part, result: PartResult, results: Mapping[str, PartResult]) -> None:
         offer = self._found[part.name].offer if part.name in self._found else None
-        if self._is_a_word(part.name):
-            self._look_for_words(part, result, offer, results)
+        if part.word_for(self._variant.key[part.name]):
+            self._look_for_words(part, result, offer)
         elif line := self._right_figures(part, offer, result.mistake):
             if not offer or not offer.values:
                 point_to(line, result)
@@ -81,23 +80,20 @@ class Doubts:
                 "No answer was found, but it may follow from an earlier slip. A person will look for it."
             )
 
-    def _is_a_word(self, name: str) -> bool:
-        return self._variant.parts[name].word_for(self._variant.key[name]) is not None
-
     def _may_follow_unfound(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """An unfound answer that is wrong in itself earns nothing either way."""
-        before = takewhile(lambda name: name != part.name, self._variant.key)
-        follows_a_loss = any(name in results and results[name].verdict not in EARNED for name in before)
-        return follows_a_loss and self._finder.has_leftovers(part)
+        names = [name for name in self._variant.key if name in results]
+        at = names.index(part.name)
+        follows_a_loss = any(
+            name in self._found and results[name].verdict not in EARNED for name in names[:at]
+        )
+        has_gone_past = follows_a_loss and any(results[name].verdict in EARNED for name in names[at + 1 :])
+        may_follow_one = any(results[name].verdict not in EARNED for name in names[:at])
+        return has_gone_past or (may_follow_one and self._finder.has_leftovers(part))
 
-    def _look_for_words(
-        self, part: Part, result: PartResult, offer: Offer | None, results: Mapping[str, PartResult]
-    ) -> None:
+    def _look_for_words(self, part: Part, result: PartResult, offer: Offer | None) -> None:
         if offer:
-            numbers = [each for name, each in results.items() if not self._is_a_word(name)]
-            is_at_odds = numbers and all(each.verdict == "correct" for each in numbers)
-            if is_at_odds and offer.values and _may_be_misread(offer.quantity.text):
-                # Whoever has every number right seldom draws the wrong conclusion.
+            if offer.values and _may_be_misread(offer.quantity.text):
                 result.hold(
                     f"A person will read {quoted_line(offer.quantity.source)}: it may not have been read as you meant."
                 )

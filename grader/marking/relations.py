@@ -77,7 +77,7 @@ def is_a_share_of(part: Part, offer: Offer, other: Offer) -> bool:
     if not is_called_so or _EACH.search(part.ask):
         return False
     whole, share = (np.abs(each.values[0]) for each in (offer, other))
-    return any(agrees(count * share, whole, 0.0) for count in range(2, _MOST_SHARES + 1))
+    return any(agrees(count * share, whole, count * other.step / 2) for count in range(2, _MOST_SHARES + 1))
 
 
 def is_line_and_phase(part: Part, offer: Offer, other: Offer) -> bool:

@@ -6,7 +6,9 @@ import numpy as np
 
 from grader.answers.naming import BY_SYMBOL, LIKELY, PLAINLY
 from grader.answers.quantities import Role
+from grader.marking.derived_offers import COUNTED
 from grader.marking.offers import Offer
+from grader.marking.relations import SOMEWHAT
 from grader.marking.weighing import AS_WELL, POSSIBLE, SURE, ValueHit, Weighing
 from problems.model.parts import Part
 
@@ -109,6 +111,11 @@ class RightValues:
         weighing, offer = self._weighing, hit.offer
         if offer.name >= PLAINLY:
             return True
+        if offer.aspect == COUNTED and hit.evidence < POSSIBLE:  # its words must single it out
+            others = (each for each in weighing.offers[part.name] if not weighing.right_hits(part, [each]))
+            return offer.name >= max(
+                [SOMEWHAT, *(each.name + AS_WELL for each in others if each.aspect == COUNTED)]
+            )
         value, key = offer.values[0], weighing.variant.key[part.name]
         for name, step in weighing.known.steps.items():
             if name not in weighing.parts and step.shape == value.shape == np.shape(key):

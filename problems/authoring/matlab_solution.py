@@ -1,9 +1,10 @@
 """A solution in MATLAB, run by way of the translator, so with no Octave."""
 
 import ast
+import io
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stderr
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -129,7 +130,10 @@ class MatlabSolution(ModelSolution):
 
     def evaluate(self, expression: str, values: Mapping[str, Any]) -> Any:
         try:
-            with np.errstate(all="ignore"):
+            with (
+                np.errstate(all="ignore"),
+                redirect_stderr(io.StringIO()),
+            ):  # it may be on a student's wild value
                 return _plain(hook.evaluate(expression, {name: _native(v) for name, v in values.items()}))
         except (*ERRORS, PsaError) as error:
             raise NoSolution(str(error)) from error

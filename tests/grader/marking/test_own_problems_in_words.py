@@ -2,6 +2,8 @@
 
 import pytest
 
+from grader.answers.naming import LIKELY, naming_of
+from grader.answers.quantities import QuantityLabel
 from grader.answers.units import conversion, is_unit
 from grader.model.form import Form
 from problems import Family, Part, Problem
@@ -47,6 +49,7 @@ def feeder(tmp_path_factory):
         ("n", "1000/47.3 = 21.14 -> round down, 21 modules"),
         ("n", "I would put 21 in a string and 3 strings in parallel."),
         ("n", "1000/47.3 = 21.14, say 21"),
+        ("sag", "The sag is 2.698 m/span."),
         ("M", "PSM B 6"),
         ("bill", "Quantity\tValue\nYearly cost\t45 079 $"),
         ("sag", "With this tension, the formula for a level span comes to wl^2/8T = 269.8\ncm"),
@@ -71,6 +74,8 @@ def test_a_wrong_count_earns_nothing(feeder, text):
         ("A/cm2", "A/mm^2", 0.01),
         ("m^(3)/s", "m³/s", 1),
         ("kAh", "Ah", 1e3),
+        ("GWh per year", "MWh", 1e3),
+        ("ohm sec", "Ω", 1),
         ("N*m", "kNm", 1e-3),
     ],
 )
@@ -122,6 +127,7 @@ def test_two_answers_that_are_out_by_one_factor_are_one_slip(second, verdict):
         ("whether corona is visible", "So the corona is invisible.", "wrong"),
         ("whether corona is visible", "No second pass is needed. It is visible.", "correct"),
         ("whether the inverter clips", "45 > 42 so it clips", "correct"),
+        ("whether the inverter clips", "So nothing gets clipped.", "wrong"),
         ("whether the inverter clips", "So there is no clipping.", "wrong"),
         ("whether zone 1 operates", "Zone 2 does not operate. Zone 1 trips.", "correct"),
         ("whether zone 1 operates", "It lies inside, so that zone 2 operates.", "held"),
@@ -148,3 +154,9 @@ def test_two_answers_that_are_out_by_one_factor_are_one_slip(second, verdict):
 def test_a_question_of_yes_or_no_is_answered_in_its_own_words(question, sentence, verdict):
     text = f"First zone: Z1 = 6.437 ohm\nSecond zone: Z2 = 11.82 ohm, as set\n{sentence}"
     assert marked(text, Problem("r", "", "", Relay(question=question)))["r"]["so"].verdict == verdict
+
+
+def test_a_student_who_says_i_names_no_current():
+    naming = naming_of((Form("I", "A", ask="the load current"),))
+    assert naming.fits(QuantityLabel(("Adding the drop I get",)))["I"] < LIKELY
+    assert naming.fits(QuantityLabel(("Adding the two, I is",)))["I"] > LIKELY

@@ -28,6 +28,7 @@ SHORT_START = "I = 262.4 A\nVs = 36.29 kV\nRegulation = 9.957 %\nLoss = 661.2 kW
         (SHORT, "Vs", "Vs = 36.29 kV\nCheck by the approximate formula: Vs = 35.1 kV"),
         (SHORT, "Vs", "Sending voltage (j7)\nVs = 36.29 kV\n>> x = 3; x + 4.5\nans = 7.5000"),
         (SHORT, "Vs", "Vs = 36 286 V"),
+        ("symmetrical-components", "I1", "Its positive sequence is 96.05 A lagging by 9.75 degrees."),
         (SHORT, "VR", "The sending end is 36.29 kV, hence %age regulation = 9.957%"),
         (SHORT, "Ploss", "Loss = 661.2 kW, which is 220.4 kW per conductor."),
         (
