@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.files import write_text
-from grader.jobs.trial import VARIANTS, Progress, Remark, Vetting, try_draws
+from grader.jobs.trial import VARIANTS, Progress, Remark, Vetting, try_draws, try_problem
 from grader.jobs.vetting import vet
 from problems.authoring.drafting.draft import FAILS, DraftPart, FileDraft, ScriptDraft
 from problems.authoring.drafting.from_function import draft_task, function_of
@@ -30,6 +30,8 @@ _TIGHT, _WIDER = 0.002, (0.02, 0.05)
 _LEAST_SPREAD = 0.05
 _FINE_STEPS = 40
 """At least so many values within the spread of a given, where there are too few sets of numbers."""
+_LEAST_WITH_A_SIGN = 0.002
+"""A smaller key may be a zero, with what an iteration left of it."""
 _FAILURES = ("fails", "unmet", "unsettled")
 _WHY_NOT = {
     "zero": "it is zero, or nearly",
@@ -95,6 +97,10 @@ def _copy(solution: ModelSolution, path: Path, overwrite: bool) -> str:
     return (folder / solution.path.name).relative_to(path.parent).as_posix()
 
 
+def _can_keep_its_sign(part: DraftPart) -> bool:
+    return not part.keeps_its_sign and isinstance(part.usual, float) and abs(part.usual) > _LEAST_WITH_A_SIGN
+
+
 class _Mender:
     """It does to the draft what the check would tell the lecturer to do."""
 
@@ -103,17 +109,22 @@ class _Mender:
         self._may_draw_ratings = True
 
     def _tried(self, count: int, progress: Progress | None = None) -> Vetting:
+        if isinstance(self._draft, ScriptDraft):
+            return try_problem(self._problem(), self._path, count, progress, is_draft=True)
         write_text(self._path, self._draft.text())
         return vet(self._path, count, progress=progress)
 
-    def _is_bearable(self, count: int) -> bool:
-        """Only the draws are tried, which takes a fraction of the whole check."""
-        if not isinstance(self._draft, ScriptDraft):
-            return not any(each.kind in _FAILURES for each in self._tried(count).remarks)
+    def _problem(self) -> Problem:
         write_text(self._path, self._draft.text())
         problem = load_own_problem(self._path)[0]
         assert isinstance(problem, Problem)
-        return not any(each.kind in _FAILURES for each in try_draws(problem, self._path, count))
+        return problem
+
+    def _is_bearable(self, count: int) -> bool:
+        """For a script only the draws are tried, which takes a fraction of the whole check."""
+        is_a_script = isinstance(self._draft, ScriptDraft)
+        remarks = try_draws(self._problem(), self._path, count) if is_a_script else self._tried(count).remarks
+        return not any(each.kind in _FAILURES for each in remarks)
 
     def mend(self, count: int, progress: Progress | None) -> Vetting:
         trial = self._tried(count, progress)
@@ -140,6 +151,11 @@ class _Mender:
             self._may_draw_ratings = False
             for given in ratings:
                 given.is_drawn = True
+            return True
+        crossing = {each.subject for each in remarks if each.kind in ("zero", "sign")}
+        if parts := [part for part in draft.asked if part.name in crossing and _can_keep_its_sign(part)]:
+            for part in parts:  # the other remarks may be about the draws that this rules out
+                part.keeps_its_sign = True
             return True
         is_changed = False
         for remark in remarks:

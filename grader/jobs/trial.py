@@ -78,7 +78,12 @@ Progress = Callable[[int, int], None]
 
 
 def try_problem(
-    problem: Problem, path: Path, count: int = VARIANTS, progress: Progress | None = None
+    problem: Problem,
+    path: Path,
+    count: int = VARIANTS,
+    progress: Progress | None = None,
+    *,
+    is_draft: bool = False,
 ) -> Vetting:
     trier = _Trier(problem, path)
     remarks = list(trier.wording())
@@ -91,7 +96,7 @@ def try_problem(
         *trier.givens(),
         *trier.unexplained(),
         *trier.keys(),
-        *trier.signs(),
+        *trier.signs(is_draft),
         *trier.rounding(progress),
         *trier.mistakes(),
     ]
@@ -318,10 +323,10 @@ class _Trier:
                 is_unfit = alike >= _NEARLY_ALL * len(variants) and not in_words
                 yield Remark("same" if is_same else "alike", name, text, is_unfit)
 
-    def signs(self) -> Iterator[Remark]:
+    def signs(self, is_draft: bool) -> Iterator[Remark]:
         """As where a motor's speed is drawn above synchronous. Whoever has written a `require` has thought of it."""
         textbook = self._problem.textbook
-        for part in textbook.asked if self._recipe and not self._recipe.head.require else ():
+        for part in textbook.asked if self._recipe and (is_draft or not self._recipe.head.require) else ():
             usual = textbook.key[part.name]
             if turned := [
                 v for v in self.variants if isinstance(usual, float) and v.key[part.name] * usual < 0

@@ -23,6 +23,10 @@ _MOST_LISTED = 6
 _SHORTEST_WORD = 4
 _WIDTH = 110
 FAILS = "it has no usable value on some draws"
+FOUND = "_found"
+"""The ending for a part whose name is also a given's."""
+_CLEAR_OF_ZERO = 0.1
+"""Of a key on the solution's own numbers."""
 _GUESS = "  # a guess: put your own"
 
 
@@ -51,6 +55,10 @@ class DraftPart:
     tolerance: float | None = None
     floor: float = 0
     """An absolute tolerance, where it needs one."""
+    usual: Any = None
+    """Its key on the solution's own numbers."""
+    keeps_its_sign: bool = False
+    """Draws that take it to zero, or past, are passed over."""
     is_verdict: bool = False
     is_asked: bool = True
     is_likely: bool = True
@@ -139,6 +147,11 @@ class ScriptDraft(FileDraft):
         yield from super().to_read()
         if bare := [part.name for part in self.asked if not (part.label.unit or part.is_verdict)]:
             yield f"No unit was found for {listed(bare)}."
+        if twins := [part.name for part in self.asked if part.name.endswith(FOUND)]:
+            yield f"Rename {listed(twins)} as you like, but unlike any given: on a sheet, case is not told apart."
+        for part in self.parts:
+            if part.why_not and part.is_likely:
+                yield f"{part.name} is left as a comment, since {part.why_not}."
 
     def text(self) -> str:
         lines = [*self._head(), "# Markdown with $maths$. {{ name }} shows a variable of the solution."]
@@ -151,7 +164,10 @@ class ScriptDraft(FileDraft):
             self._explanation([*self.asked, *(part for part in others if part.is_likely)])
         ):
             lines += ["# The worked solution. It is not in the handouts.", _prose("explanation", steps)]
-        if self.drawn:
+        if self.drawn and (conditions := [_of_its_sign(part) for part in self.asked if part.keeps_its_sign]):
+            both = " && " if self.solution.lower().endswith((".m", ".mlx")) else " and "
+            lines.append(f"{_line('require', both.join(conditions))}  # other draws are passed over")
+        elif self.drawn:
             first = min(self.asked, key=lambda part: part.is_verdict)
             condition = f"abs({first.value or first.name}) > 0"
             lines.append(f"# {_line('require', condition)}  # other draws are passed over")
@@ -244,6 +260,10 @@ class TaskDraft(FileDraft):
                 lines.append(f"draw.{_line(given.name, draw)}")
             lines.append("")
         return "\n".join([*lines[:-1], *self._mistakes()])
+
+
+def _of_its_sign(part: DraftPart) -> str:
+    return f"{part.value or part.name} {'>' if part.usual > 0 else '<'} {float(f'{_CLEAR_OF_ZERO * part.usual:.1g}'):g}"
 
 
 def _words(codes: Iterable[str]) -> set[str]:

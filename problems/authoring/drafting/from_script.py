@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.authoring.drafting.draft import DraftStep, ScriptDraft
+from problems.authoring.drafting.draft import FOUND, DraftStep, ScriptDraft
 from problems.authoring.drafting.givens import GivenFinder
 from problems.authoring.drafting.labels import opening_lines
 from problems.authoring.drafting.results import MOST_ENTRIES, ResultFinder, is_small
@@ -53,7 +53,8 @@ def draft_script(solution: ModelSolution, typist: Typist) -> ScriptDraft:
     given = {plain_name(each.name) for each in draft.givens if each.is_shown}
     for part in parts:
         if plain_name(part.name) in given:  # as where an iteration starts from it
-            part.name, part.value = f"{part.name}_found", part.value or part.name
+            part.symbol = part.symbol or part.name
+            part.name, part.value = f"{part.name}{FOUND}", part.value or part.name
     draft.opening = " ".join(lines[:_MOST_OPENING_LINES]).replace("{{", "{ {")
     draft.stopped = str(watched.failure or "")
     draft.working = list(_working(solution, watched))

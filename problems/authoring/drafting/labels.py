@@ -36,13 +36,13 @@ _SPELLINGS = {
     "°C": r"(?:°|deg ?)C",
 }
 _WORD = "|".join(f"(?i:{spelling})" for spelling in reversed(_SPELLINGS.values()))  # "deg C" before "deg"
-_SYMBOL = r"VA|var|[mµμunp][HFS]|ms|m[VA]|[kmM]Ω|G?Wh?|kJ|kN|kg|[VAHFSms$]"
+_SYMBOL = r"VA|var|[mµμunp][HFS]|[mµμu]s|[kM]Hz|k?Ah|m[VA]|[kmM]Ω|G?Wh?|kJ|kN|kg|[VAHFSms$]"
 _ONE = rf"(?:{_WORD}|{_SYMBOL})(?:(?:\^[23]|²|(?<=m)[23]|(?<=/s)2|(?<=/MW)2)(?:h\b)?)?"  # S2 is a name
-_UNIT = rf"(?:{_ONE}|[hf](?=/k?m))(?:\s*(?:/|per )\s*(?:{_ONE}|h|ph(?:ase)?))*(?![^\W_])"
+_UNIT = rf"(?:{_ONE}|[hf](?=/k?m))(?:\s*(?:/|per )\s*(?:{_ONE}|h|ph(?:ase)?))*(?![^\W_]|/[^\W\d])"
 # A lone letter is a unit only where nothing else could stand: "in A", "(V)", or straight after a number.
 _MARKED = re.compile(rf"[(\[]\s*(?:in\s+)?({_UNIT})\s*[)\]]|\b[Ii]n\s+({_UNIT})|(?:^|[,;])\s*({_UNIT})\W*$")
 _BARE = re.compile(rf"^(?=\S+/)({_UNIT})|(?<![\w/])(?<!\d )(?=\S\S|%)({_UNIT})(?:\s+value)?\W*$")
-_AFTER_A_NUMBER = re.compile(rf"\s*[(\[]?({_UNIT})")
+_AFTER_A_NUMBER = re.compile(rf"\s*[(\[]?({_UNIT}|h(?![\w/]))")
 _PREFIXES = {"pico": "p", "nano": "n", "micro": "µ", "milli": "m", "kilo": "k", "mega": "M"}
 _PREFIX_IN_WORDS = re.compile(rf"\b((?i:{'|'.join(_PREFIXES)}))[ -]?((?:{_WORD}|[VAWHFS])\b)")
 _REQUEST = re.compile(
@@ -212,7 +212,7 @@ def label_beside(outline: Outline, index: int) -> Label:
         is_clear = are_units and outline.variables.isdisjoint(units)
         return Label("", _spelt(units[fellows.index(index)])) if is_clear else Label()
     if beside and not _CODE.search(beside):
-        return label_in(beside)
+        return label_in(beside, names=[statement.target] * (len(statement.target) < 2))
     above = outline.comments.get(statement.line - 1, "")
     is_own_line = index > 0 and statements[index - 1].last_line < statement.line - 1
     is_a_heading = any(each.line == statement.last_line + 1 for each in statements)

@@ -10,7 +10,7 @@ _VOLTAGE_SPREAD = 0.03
 _MOST_COUNT = 12
 _LOW_KV = (0.12, 0.208, 0.23, 0.24, 0.4, 0.415, 0.44, 0.48, 2.4, 3.3, 4.16, 6.6, 11, 13.2, 13.8, 22, 33)
 _RATED_KV = (*_LOW_KV, 66, 69, 110, 115, 132, 138, 220, 230, 275, 345, 400, 500, 765)
-_BASE_OR_RATIO = re.compile(r"^(?:(?i:(?:s|mva|k?v)_?b)\d?|[CVP]T\w{0,2}|[cv]t)$|(?i:\b(?:turns|ratio)\b)")
+_BASE_OR_RATIO = re.compile(r"^(?:(?i:(?:s|mva|k?v)_?b)\d?|[CVP]T\w{0,2}|[cv]t\d?)$|(?i:\b(?:turns|ratio)\b)")
 _SETTING = re.compile(r"\b(?:tol\w*|accuracy|eps\w*|accel\w*|(?:max)?it\w*|err\w*|guess|estimated?)\b", re.I)
 _FIXED = re.compile(r"\b(?:freq\w*|f0?|step|dt|choice|type|option|number|no of)\b|base", re.IGNORECASE)
 

@@ -200,7 +200,7 @@ class ResultFinder:
         elif label.words.isalnum():  # "eff", say
             label = Label(label_of_name(label.words, self._solution).words or label.words, label.unit)
         part = self._part(expression, main, sites[main], label, is_real=np.isrealobj(value))
-        part.behind = behind
+        part.behind, part.usual = behind, value
         return _Result(part, main, statement, value, rank)
 
     def _verdict(self, expression: str, main: str, site: VariableAt, words: str) -> DraftPart:

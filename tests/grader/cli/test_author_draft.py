@@ -194,6 +194,7 @@ M = "a = 3.5; b = 1.5;\nx = a*b; y = a/b; z = a + b; w = [x y]*1.1;\n"
             PY + "print(V)\nprint('it trips' if S1 > S2 else 'it holds')",
             {"V": ("", ""), "S1 > S2": ("it trips", "")},
         ),
+        ("a.m", M + "fprintf('%g kV/us, %g kg/day', x, y)", {"x": ("", "kV/us"), "y": ("", "")}),
         ("a.m", M + "fprintf('%g V %g A', x, y)", {"x": ("", "V"), "y": ("", "A")}),
         (
             "a.m",
@@ -258,6 +259,21 @@ def test_a_draw_that_fails_goes_and_the_parts_stay(tmp_path):
         "R",
         "V",
     }
+
+
+@pytest.mark.parametrize("name", ["bank.m", "bank.py"])
+def test_draws_that_take_a_key_to_zero_or_past_it_are_passed_over(tmp_path, name):
+    code = "P = 500; pf1 = 0.7; pf2 = 0.95;\ndS = P/pf1 - P/pf2\nless = -dS/3\n"
+    fields, problem = draft(write(tmp_path, {name: code + "print(dS, less)" * name.endswith("py")}))
+    assert [part["name"] for part in fields["part"]] == ["dS", "less"] and "pf2" in fields["draw"]
+    drawn = [problem.variant("other", str(student)).given.drawn for student in range(30)]
+    assert all(each["pf1"] < each["pf2"] for each in drawn)
+
+
+def test_a_printed_result_that_is_left_out_is_said(tmp_path):
+    source = write(tmp_path, {"z.m": "Sb = 100; X = 45.5;\nhalf = Sb/2\nx = X/Sb"})
+    output = psa("author", source, "-o", tmp_path / "out", "--variants", 10).output
+    assert "to do  half is left as a comment, since it is the same for everyone." in output
 
 
 def test_standard_sizes_stay_and_a_lone_given_is_drawn_finely(tmp_path):
