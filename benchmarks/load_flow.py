@@ -64,7 +64,7 @@ def measure(name, tables):
     bus = solved["bus"][np.argsort(solved["bus"][:, 0])]
     gap = np.abs(flow.V - bus[:, 7] * np.exp(1j * np.radians(bus[:, 8]))).max()
     solvers = [ours, theirs, *([lightsim(case, flow)] if find_spec("lightsim2grid") else [])]
-    runs = [[processor_seconds(solver) for solver in solvers] for _ in range(5 + 5000 // (flow.nbus + 50))]
+    runs = [[processor_seconds(solver) for solver in solvers] for _ in range(15 + 5000 // (flow.nbus + 50))]
     our_time, their_time, *compiled = np.min(runs, axis=0)
     print(
         f"{name:>16} {flow.nbus:>6} {1e3 * our_time:>8.2f} {their_time / our_time:>9.1f} "

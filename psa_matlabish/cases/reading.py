@@ -187,9 +187,9 @@ def _network(case: RawCase) -> NetworkCase:
         [start + offset, end + offset, R, np.where(closed, X, np.inf), B / 2, np.where(tap, tap, 1)]
     )
     shunt = (Gs + 1j * Bs) / basemva
-    return NetworkCase(
-        case.name, basemva, busdata[kept], shunt[kept], linedata[inside], shift[inside], rating[inside]
-    )
+    # Stored by columns, as they are used.
+    busdata, linedata = np.asfortranarray(busdata[kept]), np.asfortranarray(linedata[inside])
+    return NetworkCase(case.name, basemva, busdata, shunt[kept], linedata, shift[inside], rating[inside])
 
 
 def _generators(case: RawCase, number: Floats, kind: Floats) -> list[Floats]:

@@ -306,7 +306,7 @@ def _flow(
     order = buses[:, 0].argsort(kind="stable")
     deltad = np.degrees(solution.delta)
     buses[order, 2], buses[order, 3] = solution.Vm, deltad
-    Pd, Qd, Pg, Qg, _, _, Qsh = buses.take(order, axis=0).T[4:]
+    Pd, Qd, Pg, Qg, _, _, Qsh = buses.T[4:].take(order, axis=1)
     if grid.branches.shunt is not None:
         Qsh = Qsh + grid.branches.shunt.imag * solution.Vm**2 * basemva
     generation = (solution.S + grid.load) * basemva

@@ -19,7 +19,7 @@ def linedata(value: object, name: str = "linedata") -> Floats:
     """Rows of from, to, R, X, half B, tap. Half B and tap may be left out; a tap of 0 means 1."""
     given = zdata(value, name)
     refuse_rows(name, given[:, 0] * given[:, 1] == 0, "buses are numbered from 1. Only zdata has a bus 0.")
-    rows = np.zeros((len(given), len(BRANCH_COLUMNS)))
+    rows = np.zeros((len(given), len(BRANCH_COLUMNS)), order="F")
     rows[:, : given.shape[1]] = given
     rows[rows[:, 5] == 0, 5] = 1
     return rows
