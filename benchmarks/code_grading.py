@@ -18,15 +18,22 @@ from pathlib import Path
 
 from timing import IMPORT_NUMPY, PSA, Cost, run
 
-from problems.tasks import TASKS, Language
+from problems.tasks import TASKS, Language, Task
 
 SOLUTIONS = Path(__file__).parents[1] / "tests/data/solutions"
 FLOORS = {"python": IMPORT_NUMPY, "matlab": ("octave-cli", "--eval", "1;")}
 
 
+def solutions(task: Task, language: Language) -> list[str]:
+    """The task's own model, if it is in that language, and then those of the tests."""
+    suffix = Path(task.starter(language)[0]).suffix
+    own = [path.read_text("utf-8") for name, path in task.model_files.items() if name.endswith(suffix)]
+    sections = (SOLUTIONS / f"{task.id}.txt").read_text("utf-8").split("=== ")
+    return [*own, *(section.partition("\n")[2] for section in sections if section.startswith(language))]
+
+
 def write_class(folder: Path, task: str, language: Language, students: int, slips: bool) -> None:
-    sections = (SOLUTIONS / f"{task}.txt").read_text("utf-8").split("=== ")
-    right = [section.partition("\n")[2] for section in sections if section.startswith(language)]
+    right = solutions(TASKS[task], language)
     wrong = " * 2 / ".join(right[0].rsplit(" / ", 1)) if " / " in right[0] else right[0].replace(" - ", " + ")
     for number in range(students):
         path = folder / "in" / f"s{number}" / TASKS[task].starter(language)[0]

@@ -4,14 +4,15 @@
 
 A mutant changes its results if it fails any case of twenty other students, or any of those cases with its numbers
 moved at random. Of those mutants, the table gives the share that loses marks for every student tried.
-There is a figure for each of a task's three Python solutions or, for a task that is a problem file, for the MATLAB
-solution that gives its keys. The mutants run in this process.
+There is a figure for each solution that the tests use, and for each task's own model.
+Python mutants run in this process, and MATLAB ones in Octave.
 
 With --repairs N, N of them for each solution in each language are marked in the sandbox as well.
 """
 
 import argparse
 import contextlib
+import math
 import os
 import random
 import signal
@@ -21,43 +22,50 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from code_grading import solutions
 
 from grader.marking.code import CodeMarker
-from grader.marking.code.judging import CaseKey
-from grader.marking.code.repair.edits import edits_of
-from grader.marking.code.repair.from_matlab import matlab_routines
-from grader.marking.code.repair.from_python import python_routines
+from grader.marking.code.judging import Array, CaseKey
+from grader.marking.code.repair import Bench
+from grader.marking.code.repair.edits import SmallEdit, edits_of
 from grader.marking.code.repair.program import patched
+from grader.marking.code.repair.reaching import routines_in
 from grader.marking.code.repair.spelling import spelling_of
 from grader.model.assignment import Assignment, CodeRules, SetTask
 from grader.model.submission import Submission, SubmittedFile
-from problems.authoring.data_file import DataFile
-from problems.authoring.function_task import TaskRecipe
-from problems.bank import bank_item, problem_files, titles
+from grader.runners.languages import Languages
+from grader.runners.rules import CourseSandbox
+from problems.bank import bank_item, titles
 from problems.tasks import Case, Language, Task
 
-SOLUTIONS = Path(__file__).parents[1] / "tests/data/solutions"
-MOST_MUTANTS = 600
+LANGUAGES = ("python", "matlab")
+Runs: TypeAlias = Callable[[SmallEdit | None], Callable[[Case], list[Array] | None]]
+"""From an edit of a solution, or none, to a function that gives its outputs for a case."""
+MOST_MUTANTS = {"python": 600, "matlab": 300}
+MOST_SECONDS = 0.2  # for one call
+# Octave is slow. A mutant that moves no result of so many cases by this share of its tolerance is tried on no more.
+SCREENED, HARDLY = 25, 0.1
 FIXED = ("k", "n", "kind", "slack", "tc", "tf", "Dt", "Zbus")
 COMMON = 4  # the rarest edits are left out, or they would outnumber all the others
 
 
-def solutions(task: Task, language: Language) -> list[str]:
-    sections = (SOLUTIONS / f"{task.id}.txt").read_text("utf-8").split("=== ")
-    return [section.partition("\n")[2] for section in sections if section.startswith(language)]
+def mutated(edit: SmallEdit) -> str:
+    return patched(edit.routine.text, edit.change.patches)
 
 
-def mutants(text: str, language: Language) -> list[str]:
-    routines = (python_routines if language == "python" else matlab_routines)("", text)
-    spelling = spelling_of(language, text)
-    edits = (
-        edit for routine in routines for edit in edits_of(routine, spelling) if len(edit.statements) == 1
-    )
-    found = sorted({patched(e.routine.text, e.change.patches) for e in edits if e.change.rarity <= COMMON})
-    return random.Random(0).sample(found, min(len(found), MOST_MUTANTS))
+def mutants(text: str, language: Language) -> list[SmallEdit]:
+    routines = routines_in("", text, language)
+    edits = (edit for routine in routines for edit in edits_of(routine, spelling_of(language, text)))
+    found = {
+        mutated(edit): edit for edit in edits if len(edit.statements) == 1 and edit.change.rarity <= COMMON
+    }
+    return [
+        found[each]
+        for each in random.Random(0).sample(sorted(found), min(len(found), MOST_MUTANTS[language]))
+    ]
 
 
 def with_twins(cases: Sequence[Case]) -> list[Case]:
@@ -78,52 +86,86 @@ def moved(task: Task, cases: Sequence[Case]) -> Iterator[Case]:
         yield Case(case.label, tuple(inputs))
 
 
-def passes(function: Callable[..., Any], key: CaseKey) -> bool:
-    signal.setitimer(signal.ITIMER_PROF, 0.1)
+def outputs_of(function: Callable[..., Any], task: Task, case: Case) -> list[Array] | None:
+    signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
     try:
-        returned = function(*(np.copy(value) if np.ndim(value) else value for value in key.case.inputs))
-        outputs = returned if len(key.task.outputs) > 1 else [returned]
-        return not any(key.misses([np.asarray(value, complex) for value in outputs]))
+        returned = function(*(np.copy(value) if np.ndim(value) else value for value in case.inputs))
+        return [np.asarray(value, complex) for value in (returned if len(task.outputs) > 1 else [returned])]
     except (Exception, KeyboardInterrupt):
-        return False
+        return None
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def defined(task: Task, text: str) -> Any:
-    scope: dict[str, Any] = {"print": lambda *_, **__: None, "input": None}
-    with contextlib.suppress(Exception):
-        exec(text, scope)
-    return scope.get(task.function)
+@contextlib.contextmanager
+def in_python(task: Task, text: str) -> Iterator[Runs]:
+    def runs(edit: SmallEdit | None) -> Callable[[Case], list[Array] | None]:
+        scope: dict[str, Any] = {"print": lambda *_, **__: None, "input": None}
+        with contextlib.suppress(Exception):
+            exec(mutated(edit) if edit else text, scope)
+        return partial(outputs_of, scope.get(task.function, len), task)
+
+    yield runs
 
 
-def translated(task: Task, text: str) -> Any:
-    """The solution in a task's own file, edited. It is run as it is for the keys."""
-    recipe = TaskRecipe(DataFile(problem_files()[task.id]))
-    solution = type(recipe.solution)(recipe.solution.path, {recipe.solution.path.name: text})
-    with contextlib.suppress(Exception):
-        recipe.results(solution, *task.public[0].inputs)  # so that translating is not timed
-    return partial(recipe.results, solution)
+@contextlib.contextmanager
+def in_octave(task: Task, text: str) -> Iterator[Runs]:
+    """As the search for a slip runs its edits, which is far quicker than an Octave for each."""
+    name = task.starter("matlab")[0]
+    with tempfile.TemporaryDirectory() as folder, CourseSandbox(CodeRules(), [], confines=True) as sandbox:
+        Path(folder, name).write_text(text, "utf-8")
+        (code,) = Languages(sandbox).code_in([SubmittedFile(name, Path(folder, name))])
+        with Bench(code, name, task) as bench:
+            bench.meter.cap_passes(False)
+            bench.left = math.inf
+
+            def run(edit: SmallEdit | None, case: Case) -> list[Array] | None:
+                edited = (each for each in bench.routines if edit and each.name == edit.routine.name)
+                patches = {routine: edit.change.patches for routine in edited if edit}
+                return bench.run(patches, case, 1e6 * MOST_SECONDS).outputs
+
+            yield lambda edit: partial(run, edit)
 
 
 def gaps(task: Task, text: str, language: Language, students: int, verbose: bool) -> tuple[int, int]:
     """How many mutants change their results, and how many of those lose marks for every student."""
     others = with_twins([case for n in range(20) for case in task.hidden_cases("others", f"s{n}")])
-    wide = [CaseKey(task, case) for case in (*others, *moved(task, others[:50]))]
-    made = partial(defined if language == "python" else translated, task)
-    right = made(text)
-    wide = [key for key in wide if passes(right, key)]
-    drawn = (with_twins([*task.public, *task.hidden_cases("benchmark", f"s{n}")]) for n in range(students))
+    distinct = list({repr(case.inputs): case for case in others}.values())
+    wide = [CaseKey(task, case) for case in (*moved(task, others[:50]), *distinct)]
+    public = [CaseKey(task, case) for case in task.public]
+    drawn = (with_twins(task.hidden_cases("benchmark", f"s{n}")) for n in range(students))
     keys = [[CaseKey(task, case) for case in cases] for cases in drawn]
     changed = caught = 0
-    for mutant in mutants(text, language):
-        function = made(mutant)
-        loses = [not all(passes(function, key) for key in own) for own in keys]
-        if any(loses) or not all(passes(function, key) for key in wide):
-            changed, caught = changed + 1, caught + all(loses)
-            if verbose and not all(loses):
-                print("   ", sum(loses), *(line.strip() for line in mutant.split("\n") if line not in text))
+    with (in_python if language == "python" else in_octave)(task, text) as runs:
+        right = {key: runs(None)(key.case) for key in wide}
+        wide = [key for key in wide if not any(key.misses(right[key]))]
+        for edit in mutants(text, language):
+            run = runs(edit)
+
+            def fails(key: CaseKey, run: Callable[[Case], list[Array] | None] = run) -> bool:
+                return any(key.misses(run(key.case)))
+
+            loses = [True] if any(map(fails, public)) else [any(map(fails, own)) for own in keys]
+            moves = (not hardly_moves(key, right[key], run(key.case)) for key in wide[:SCREENED])
+            if any(loses) or ((language == "python" or any(moves)) and any(map(fails, wide))):
+                changed, caught = changed + 1, caught + all(loses)
+                if verbose and not all(loses):
+                    print("   ", sum(loses), *new_lines(mutated(edit), text), flush=True)
     return changed, caught
+
+
+def hardly_moves(key: CaseKey, before: list[Array] | None, after: list[Array] | None) -> bool:
+    one, other = key.errors(before), key.errors(after)
+    return (
+        one is not None
+        and other is not None
+        and one.shape == other.shape
+        and np.abs(one - other).max() < HARDLY
+    )
+
+
+def new_lines(mutant: str, text: str) -> list[str]:
+    return [line.strip() for line in mutant.split("\n") if line not in text]
 
 
 def repairs(task: Task, language: Language, count: int, verbose: bool) -> tuple[int, int, float]:
@@ -131,8 +173,8 @@ def repairs(task: Task, language: Language, count: int, verbose: bool) -> tuple[
     failed = found = 0
     slowest, name = 0.0, task.starter(language)[0]
     assignment = Assignment("", (SetTask(task),), "benchmark", CodeRules(case_seconds=0.5))
-    for mutant in (each for text in solutions(task, language) for each in mutants(text, language)[:count]):
-        began = sum(os.times()[:4])
+    for edit in (each for text in solutions(task, language) for each in mutants(text, language)[:count]):
+        mutant, began = mutated(edit), sum(os.times()[:4])
         with tempfile.TemporaryDirectory() as folder, CodeMarker(assignment) as marker:
             Path(folder, name).write_text(mutant, "utf-8")
             parts = marker.mark(Submission("s", files=[SubmittedFile(name, Path(folder, name))]), {}).parts
@@ -140,9 +182,7 @@ def repairs(task: Task, language: Language, count: int, verbose: bool) -> tuple[
         if score < 9.99:
             failed, found, slowest = failed + 1, found + (score > 8.49), max(slowest, seconds)
         if verbose and (score < 8.49 or seconds > 5):
-            lines = (
-                line.strip() for line in mutant.split("\n") if line not in "".join(solutions(task, language))
-            )
+            lines = new_lines(mutant, edit.routine.text)
             print(f"    {score:.1f} {seconds:.1f} s", *lines, parts[0].staff_note[:100])
     return failed, found, slowest
 
@@ -152,19 +192,21 @@ def main() -> None:
     parser.add_argument("--students", type=int, default=3)
     parser.add_argument("--repairs", type=int, default=0)
     parser.add_argument("--tasks", nargs="+", choices=titles()[1], default=list(titles()[1]))
+    parser.add_argument("--languages", nargs="+", choices=LANGUAGES, default=LANGUAGES)
+    parser.add_argument("--solutions", nargs="+", type=int, help="only these of each task, counted from 1")
     parser.add_argument("-v", "--verbose", action="store_true", help="print the mutants that fall short")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     signal.signal(signal.SIGPROF, signal.default_int_handler)
     for task in map(bank_item, options.tasks):
         assert isinstance(task, Task)
-        models: list[tuple[str, Language]] = [(text, "python") for text in solutions(task, "python")]
-        if task.id in problem_files():
-            models = [(TaskRecipe(DataFile(problem_files()[task.id])).solution.text(), "matlab")]
-        for text, language in models if options.students else ():
-            changed, caught = gaps(task, text, language, options.students, options.verbose)
-            print(f"{task.id:22}{caught:4} of {changed:4} lose marks ({caught / changed:.1%})", flush=True)
-        for language in ("python", "matlab") if options.repairs else ():
+        for language in options.languages:
+            for number, text in enumerate(solutions(task, language) if options.students else (), 1):
+                if number in (options.solutions or [number]):
+                    changed, caught = gaps(task, text, language, options.students, options.verbose)
+                    share = f"{caught:4} of {changed:4} lose marks ({caught / changed:.1%})"
+                    print(f"{task.id:22}{language} {number}{share}", flush=True)
+        for language in options.languages if options.repairs else ():
             failed, found, slowest = repairs(task, language, options.repairs, options.verbose)
             print(f"{task.id:22}{found:4} of {failed:4} in {language} cost one slip; at most {slowest:.1f} s")
             sys.stdout.flush()

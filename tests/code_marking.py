@@ -76,9 +76,11 @@ def told(parts):
 
 
 def solutions(task, language):
-    """Right solutions, each written differently."""
+    """Right solutions, each written differently. The task's own model is the first, unless there are three others."""
     sections = (Path(__file__).parent / "data" / "solutions" / f"{task}.txt").read_text().split("=== ")
-    return [section.partition("\n")[2] for section in sections if section.startswith(language)]
+    models = TASKS[task].model_files.values() if task in TASKS and language == "python" else ()
+    written = [section.partition("\n")[2] for section in sections if section.startswith(language)]
+    return [*(path.read_text() for path in models), *written][-3:]
 
 
 def as_file(task, language, text):

@@ -1,5 +1,6 @@
 """A coding task from a problem file and a function."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -33,6 +34,7 @@ _RELATIVE = 1e-3
 _FLOOR = 1e-5
 """Of an output's largest entry, for the entries that should be zero."""
 _MOST_ATTEMPTS = 200
+_SIMULATES = re.compile(r"\b(?:ode\d+\w*|solve_ivp|odeint|l?sim) *\(")
 
 
 class CaseRecipe:
@@ -126,6 +128,8 @@ class TaskRecipe:
             solve=partial(self.results, self.solution),
             slips=tuple(slips),
             ban=Ban(frozenset(head.ban), head.ban_reason or "Write the method yourself."),
+            model_files={name: self.solution.path.parent / name for name in self.solution.files},
+            is_slow=bool(_SIMULATES.search(self.solution.text())),
         )
 
     def results(self, solution: ModelSolution, *inputs: Any) -> Results:

@@ -4,6 +4,7 @@ import keyword
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -120,6 +121,10 @@ class Task:
     mirror: Callable[[Case], Case] | None = None
     """A hidden case with the other choice of what was drawn by a toss. Code that fails anything meets these
     too, so that its mark does not hang on the tosses."""
+    model_files: Mapping[str, Path] = field(default_factory=dict)
+    """The solution as code, by file name. Code that gives what it would with one small edit has one slip."""
+    is_slow: bool = False
+    """`solve` integrates with a ready-made solver, so it is called for only the commonest mistakes."""
 
     def hidden_cases(self, seed: str | None, student: str) -> list[Case]:
         return list(self.hidden(Draw(seed or "", student, self.id)))

@@ -1,5 +1,8 @@
 """The coding tasks: each asks for one function, in MATLAB or Python."""
 
+from dataclasses import replace
+from pathlib import Path
+
 from problems.model.task import Case, Language, Task
 from problems.tasks.clearing import CRITICAL_TIME
 from problems.tasks.fault import FAULT
@@ -12,7 +15,9 @@ from problems.tasks.zbus import ZBUS
 
 __all__ = ["TASKS", "Case", "Language", "Task"]
 
+_MODELS = Path(__file__).with_name("models")  # each in Python, written as a student might, to be edited
+
 TASKS: dict[str, Task] = {
-    task.id: task
+    task.id: replace(task, model_files={f"{task.function}.py": _MODELS / f"{task.id}.txt"})
     for task in (YBUS, ZBUS, FAULT, NEWTON, KRON, POINT_BY_POINT, EULER, RK4, CRITICAL_TIME, STATE_MATRIX)
 }

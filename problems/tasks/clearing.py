@@ -29,8 +29,9 @@ def _cases(draw: Draw) -> Iterator[Case]:
     yield case("no transfer during the fault (X2 = Inf), a line lost", transfer=False)
     yield case("power flows during the fault, network restored", restored=True)
     # The critical angle hardly feels an error in the largest angle, unless the postfault curve is this low.
+    # V is far from 1 and the swing is slow, so that a misplaced V or a small error in the inertia tells too.
     usual = case("power flows during the fault, a line lost (1)")
-    weak = Case("a weak network after clearing", (1.0, 1.1, 1.0, 0.45, 2.2, 0.85, *usual.inputs[6:]))
+    weak = Case("a weak network after clearing", (1.0, 1.29, 0.85, 0.45, 1.4, 0.8, 9.0, 50.0))
     yield replace(usual, twins=(weak,))
     for number in range(2, 6):
         yield case(f"power flows during the fault, a line lost ({number})")

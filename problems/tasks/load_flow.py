@@ -56,12 +56,24 @@ def _only_for_newton(draw: Draw, name: str, busdata: Floats, linedata: Floats) -
     return np.vstack([busdata, added]), np.vstack([lines, capacitor, line])
 
 
-def _heavy_load(draw: Draw) -> Case:
-    """Near enough to the nose of the curve that three iterations are too few."""
-    buses = np.array([_SLACK_ROW, [2, 0, 1, *[0] * 8], [3, 0, 1, *[0] * 8]])
-    buses[2, [PD, QD]] = draw.between("heavy Pd", 143, 147, 1), 40
-    return Case(
-        "a heavy load", (buses, np.array([[1, 2, 0.12, 0.1, 0, 1], [2, 3, 0.02, -0.02, 0, 1]]), 100.0)
+def _near_collapse() -> tuple[Case, ...]:
+    """The true Jacobian is nearly singular here, so with a wrong one the iteration crawls or runs away.
+
+    They start near the solution, for code that keeps its first Jacobian. A flat start converges too.
+    """
+
+    def chain(loads: list[list[float]], impedances: list[list[float]]) -> Case:
+        """Each bus has its Vm, angle, Pd, Qd, Pg and Qg, and hangs from the one before."""
+        buses = [_SLACK_ROW, *([bus, 0, *row, 0, 0, 0] for bus, row in enumerate(loads, 2))]
+        lines = [[bus, bus + 1, *row, 0, 1] for bus, row in enumerate(impedances, 1)]
+        return Case("near voltage collapse", (np.array(buses), np.array(lines), 100.0))
+
+    return (
+        chain(
+            [[0.92, 8, 0, 0, 115, 51], [0.79, 18, 0, 73, 18, 0], [0.7, 18, 77, 65, 0, 0]],
+            [[0.15, 0.1], [0.1, 0.02], [0.05, 0.05]],
+        ),
+        chain([[0.67, 16, 0, 108, 64, 0], [0.67, 18, 0, 18, 26, 0]], [[0.02, 0.2], [0.02, 0.02]]),
     )
 
 
@@ -100,7 +112,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
         )
         return _only_for_newton(draw, name, buses, lines)
 
-    yield Case("load buses only", (*system("loads", 3, 0), 100.0), (_heavy_load(draw),))
+    yield Case("load buses only", (*system("loads", 3, 0), 100.0), _near_collapse())
     yield Case("a generator bus", (*system("generator", 4, 1), 100.0), _wide_angles(draw))
     buses, lines = system("charging", 4, 1)
     yield Case("line charging", (buses, drawn.with_charging(draw, "charging", lines), 100.0))

@@ -52,7 +52,7 @@ class CodeMarker(ExitStack):
             )
             slots = slots_of(setting, hidden)
             try:
-                parts, outcome.programs[setting.id] = mark_task(setting, slots, codes)
+                parts, outcome.programs[setting.id] = mark_task(setting, slots, codes, self._languages)
                 outcome.parts += parts
                 outcome.used.update(outcome.programs[setting.id])
             except Exception as error:

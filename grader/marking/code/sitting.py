@@ -113,5 +113,13 @@ def second_opinions(first: Sitting, *, gives_up: bool = False) -> list[Sitting]:
                 break
             if first.file in code.defining(first.setting.task.function):
                 with Sitting(first.setting, first.slots, code, first.file) as other:
-                    sittings.append(other.sit_public().sit_hidden(gives_up=gives_up))
-    return sittings[1:]
+                    sittings.append(other.sit_public())
+                    if not _stop_alike(first, other):
+                        other.sit_hidden(gives_up=gives_up)
+    return [other for other in sittings[1:] if other.machine_fault or not _stop_alike(first, other)]
+
+
+def _stop_alike(first: Sitting, other: Sitting) -> bool:
+    """Where the same examples end in an error either way, the error is the student's."""
+    one, two = ([c.part.verdict for c in each.calls if c.is_public] for each in (first, other))
+    return one == two and "error" in one

@@ -1,20 +1,32 @@
 """One slip costs one slip: the credit that code gets beyond the cases that it passes."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from grader.marking.code.cases import likely
-from grader.marking.code.repair import Bench, Repair, Screen, lone_line, refitted, repairs
+from grader.marking.code.repair import (
+    Bench,
+    Repair,
+    Screen,
+    described,
+    imitation,
+    lone_line,
+    lone_output,
+    mending_edits,
+    refitted,
+)
 from grader.marking.code.sitting import Sitting, second_opinions
 from grader.marking.code.usual import usual_mistake
 from grader.model.results import AWAITING_STAFF, SlipLine
+from grader.model.submission import SubmittedFile
+from grader.runners.languages import Languages
 from grader.text import printable, shortened
 from psa_matlabish.execution.faults import Fault
 
-SEARCH_WORK, FORMULA_WORK = 2_200_000, 600_000
-"""About as many microseconds. With the marking itself, a submission then stays within five seconds."""
-_WORK_FOR_THE_LINE = 400_000  # where the slip is known by its results, and only its place is wanted
+SEARCH_WORK, FORMULA_WORK, IMITATION_WORK = 1_500_000, 400_000, 600_000
+"""About as many microseconds. With the marking itself, a submission then stays well within five seconds."""
+_WORK_FOR_THE_LINE = 600_000  # where the mark is settled, and only the slip's place is wanted
 _MOST_REPAIRS_MARKED = 3
 _FEWEST_KINDS = 3  # of hidden case, for one of them to be a small part of the task
 _MOST_BY_ENTRIES = 0.6  # of a task's marks: entries lift code with several faults to a pass, and no further
@@ -26,9 +38,10 @@ class _Found(NamedTuple):
     line: SlipLine | None = None
     words: str = ""
     """About that line."""
+    staff_note: str = ""
 
 
-def credit_slip(sitting: Sitting) -> bool:
+def credit_slip(sitting: Sitting, languages: Languages) -> bool:
     """If one slip explains all that fails, raise the marks so that only `slip_cost` is lost, and say why."""
     setting, parts = sitting.setting, sitting.parts
     is_own_check = all(slot.is_public for slot in sitting.slots)  # two examples are too little evidence
@@ -36,7 +49,7 @@ def credit_slip(sitting: Sitting) -> bool:
         return False
     failed = [part for part in parts if part.verdict != "correct"]
     try:
-        if not (found := _slip(sitting)):
+        if not (found := _slip(sitting, languages)):
             return False
     except Fault as fault:  # of the machine; the search may go better next time
         for part in failed:
@@ -45,6 +58,7 @@ def credit_slip(sitting: Sitting) -> bool:
     for part in failed:
         part.mistake, part.hint = found.name, likely(found.name, found.advice)
     failed[0].slip, failed[0].hint = found.line, f"{failed[0].hint} {found.words}".strip()
+    failed[0].staff_note = f"{found.staff_note}\n{failed[0].staff_note}".strip()
     lost = sum(part.max_score - part.score for part in failed)
     if lost > (cost := setting.slip_cost * setting.points):
         for part in failed:
@@ -65,46 +79,87 @@ def credit_entries(sitting: Sitting) -> None:
             call.part.score += (1 - setting.slip_cost) * call.entries * min(1, room / earned)
 
 
-def _slip(sitting: Sitting) -> _Found | None:
+def _slip(sitting: Sitting, languages: Languages) -> _Found | None:
     """A search that the machine cuts short matters only if no other finds the slip."""
-    setting, usual, found, cut_short = sitting.setting, None, None, None
-    try:
-        usual = usual_mistake(setting.task, sitting.calls)
-    except Fault as fault:
-        cut_short = fault
-    known = _Found(*usual) if usual else _one_kind(sitting)
-    is_settled = bool(known) or sitting.score >= (1 - setting.slip_cost) * setting.points
-    try:
-        found = _in_the_code(
-            sitting, _WORK_FOR_THE_LINE if usual else SEARCH_WORK / (1 + is_settled), is_settled
+    setting, cut_short = sitting.setting, list[Fault]()
+
+    def attempt(search: Callable[..., _Found | None], *arguments: Any) -> _Found | None:
+        try:
+            return search(*arguments)
+        except Fault as fault:
+            cut_short.append(fault)
+            return None
+
+    usual = attempt(_usual, sitting)
+    known = usual or _one_kind(sitting)
+    is_settled = known or sitting.score >= (1 - setting.slip_cost) * setting.points
+    mistakes = {call.part.mistake for call in sitting.calls}
+    is_no_slip = any(
+        (slip.is_method or slip.is_gross) and slip.name in mistakes for slip in setting.task.slips
+    )
+    with Bench(sitting.code.tried_as or sitting.code, sitting.file, setting.task) as bench:
+        bench.left = _WORK_FOR_THE_LINE if is_settled else SEARCH_WORK
+        if repair := attempt(_mended, sitting, bench):
+            return repair._replace(name=usual.name, advice=usual.advice) if usual else repair
+        if is_settled:
+            return known
+        found = (
+            None
+            if is_no_slip
+            else attempt(_wrong_formula, sitting, bench) or attempt(_imitated, sitting, languages)
         )
-    except Fault as fault:
-        cut_short = fault
-    if cut_short and not (found or is_settled):
-        raise cut_short
-    return found._replace(name=usual[0], advice=usual[1]) if found and usual else found or known
+    if cut_short and not found:
+        raise cut_short[0]
+    return found
 
 
-def _in_the_code(sitting: Sitting, work: float, is_settled: bool) -> _Found | None:
-    """With the mark settled, this only shows the student the line."""
-    task, mistakes = sitting.setting.task, {call.part.mistake for call in sitting.calls}
-    with Bench(sitting.code.tried_as or sitting.code, sitting.file, task) as bench:
-        if not bench.routines:
-            return None
-        bench.left = work
-        screen = Screen(bench, sitting.calls)
-        if repair := _repair(sitting, repairs(bench, screen)):
-            return _Found(f"one slip ({repair.kind})", "", repair.line, _in_words(repair))
-        if is_settled or any(
-            (slip.is_method or slip.is_gross) and slip.name in mistakes for slip in task.slips
-        ):
-            return None
-        bench.left = FORMULA_WORK
-        if line := lone_line(bench, sitting.calls):
-            why = "The cases that run it fail, and all the others pass."
-        elif line := refitted(bench, screen):
-            why = "Given another value there, the rest of the code is right. Check it, and what it uses."
-    return line and _Found("one wrong formula", "", line, f"{_reads(line)} {why}")
+def _usual(sitting: Sitting) -> _Found | None:
+    mistake = usual_mistake(sitting.setting.task, sitting.calls)
+    return mistake and _Found(*mistake)
+
+
+def _mended(sitting: Sitting, bench: Bench) -> _Found | None:
+    """By the first edit with which the code earns full marks, as written and under all the rules."""
+    edits = mending_edits(bench, Screen(bench, sitting.calls)) if bench.routines else ()
+    for repair in (described(bench, edit) for edit in islice(edits, _MOST_REPAIRS_MARKED)):
+        code = sitting.code.edited(repair.line.file, repair.text)
+        with Sitting(sitting.setting, sitting.slots, code, sitting.file) as again:
+            if again.sit_public().sit_hidden(gives_up=True).is_right or any(
+                other.is_right for other in second_opinions(again, gives_up=True)
+            ):
+                return _Found(f"one slip ({repair.kind})", "", repair.line, _in_words(repair))
+            if again.machine_fault:
+                raise again.machine_fault
+    return None
+
+
+def _wrong_formula(sitting: Sitting, bench: Bench) -> _Found | None:
+    if not bench.routines:
+        return None
+    bench.left = FORMULA_WORK
+    if line := lone_line(bench, sitting.calls):
+        why = "The cases that run it fail, and all the others pass."
+    elif line := lone_output(bench, sitting.calls):
+        why = "Every other output is right, so look there and at what follows from it."
+    elif line := refitted(bench, sitting.calls):
+        why = "Given another value there, the rest of the code is right. Check it, and what it uses."
+    else:
+        return None
+    return _Found("one wrong formula", "", line, f"{_reads(line)} {why}")
+
+
+def _imitated(sitting: Sitting, languages: Languages) -> _Found | None:
+    """The student is not shown the solution's line."""
+    task = sitting.setting.task
+    for code in languages.code_in([SubmittedFile(name, path) for name, path in task.model_files.items()]):
+        for file in code.defining(task.function)[:1]:
+            with Bench(code, file, task) as model:
+                model.left = IMITATION_WORK
+                if model.routines and (repair := imitation(model, sitting.calls)):
+                    advice = "Every result is what right code gives with one slip of that kind."
+                    note = f"The solution gives these results with `{repair.line.mended}` for `{repair.line.written}`."
+                    return _Found(f"one slip ({repair.kind})", advice, staff_note=printable(note))
+    return None
 
 
 def _one_kind(sitting: Sitting) -> _Found | None:
@@ -118,20 +173,6 @@ def _one_kind(sitting: Sitting) -> _Found | None:
     ):
         return None
     return _Found(failed[0].part.mistake or "one kind of case missed", "Every other hidden case passes.")
-
-
-def _repair(sitting: Sitting, found: Iterable[Repair]) -> Repair | None:
-    """The first with which the code earns full marks, under all the rules."""
-    for repair in islice(found, _MOST_REPAIRS_MARKED):
-        code = sitting.code.edited(repair.line.file, repair.text)
-        with Sitting(sitting.setting, sitting.slots, code, sitting.file) as again:
-            if again.sit_public().sit_hidden(gives_up=True).is_right or any(
-                other.is_right for other in second_opinions(again, gives_up=True)
-            ):
-                return repair
-            if again.machine_fault:
-                raise again.machine_fault
-    return None
 
 
 def _reads(line: SlipLine) -> str:

@@ -12,6 +12,7 @@ from grader.marking.code.slips import credit_entries, credit_slip
 from grader.model.assignment import SetTask
 from grader.model.results import AWAITING_STAFF, PartResult
 from grader.runners.code import SubmittedCode, stem
+from grader.runners.languages import Languages
 from problems.model.task import PUBLIC_SHARE, Case, Language, Task
 
 _MOST_VERSIONS = 4
@@ -32,7 +33,7 @@ def slots_of(setting: SetTask, hidden: Sequence[Case]) -> list[Slot]:
 
 
 def mark_task(
-    setting: SetTask, slots: Sequence[Slot], codes: Sequence[SubmittedCode]
+    setting: SetTask, slots: Sequence[Slot], codes: Sequence[SubmittedCode], languages: Languages
 ) -> tuple[list[PartResult], dict[str, str]]:
     """The parts, and the files that were marked. Of several versions, the best on the public cases counts."""
     found = _versions(setting.task, codes)
@@ -49,7 +50,7 @@ def mark_task(
         first.sit_hidden()
     opinions = second_opinions(first)
     best = max([first, *opinions], key=lambda sitting: (sitting.is_right, sitting.score, sitting.returns))
-    is_settled = best.is_right or credit_slip(best)
+    is_settled = best.is_right or credit_slip(best, languages)
     if not is_settled:
         credit_entries(best)
     # A version that the machine failed to run may be the better one.

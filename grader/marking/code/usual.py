@@ -20,6 +20,7 @@ _Misreading: TypeAlias = Callable[[tuple[Any, ...]], Any]
 
 _FEWEST_ENTRIES = 6  # that are not zero, for one wrong entry to be a small part of the work
 _MOST_SECONDS = 20  # only a lecturer's solution that is lost on strange inputs takes so long
+_CONSTANTS = (0.0, 1.0, 50.0, 60.0, 100.0)  # typed in for an input
 _FACTORS = {"doubled": 2.0, "halved": 0.5, "taken with the wrong sign": -1.0}
 
 
@@ -111,11 +112,10 @@ def _in_the_inputs(task: Task, calls: Sequence[CaseCall]) -> Iterator[tuple[Mist
     values = list(zip(*(call.case.inputs for call in calls), strict=True))
     # A whole number says how much there is to do, so to fix it is to leave out the work.
     numbers = [n for n, given in enumerate(values) if all(isinstance(v, float | complex) for v in given)]
+    constants = _CONSTANTS[:1] if task.is_slow else _CONSTANTS
     for n in numbers:
         name = names[n]
-        for constant in dict.fromkeys(
-            (*(case.inputs[n] for case in task.public), 1.0, 0.0, 50.0, 60.0, 100.0)
-        ):
+        for constant in dict.fromkeys((*(case.inputs[n] for case in task.public), *constants)):
             mistake = (
                 f"{name} ignored",
                 f"The results are those of a fixed {name}. Use the {name} that is passed in.",
@@ -123,7 +123,7 @@ def _in_the_inputs(task: Task, calls: Sequence[CaseCall]) -> Iterator[tuple[Mist
             yield mistake, {n: partial(_constant, constant)}
         for word, factor in _FACTORS.items():
             yield (f"{name} {word}", f"Check the factor of {name}."), {n: partial(_scaled, n, factor)}
-        for other in numbers:
+        for other in () if task.is_slow else numbers:
             if other != n:
                 yield (
                     (f"{names[other]} used for {name}", f"Check where {name} is needed."),

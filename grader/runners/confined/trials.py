@@ -15,7 +15,7 @@ import numpy as np
 
 _DEFINITION = re.compile(r"@|def\b|class\b")
 _SLOPE_WORK, _COMPILED_SLOPE_WORK = 20, 4  # microseconds
-_MOST_STEPS, _FINEST_TOLERANCE = 20, 1e-6
+_MOST_STEPS, _FINEST_TOLERANCE = 12, 1e-5
 
 
 def _loosen(options: dict[str, Any], start: float, end: float) -> None:

@@ -1,9 +1,10 @@
 function varargout = psa_metered(solver, derivative, times, start, options, varargin)
   % Call a solver of differential equations in a trial, counting its work for each slope.
   % Steps far finer than a mark needs give way to as many interpolated points. A repair is run again as written.
-  most_steps = 20;
-  finest_tolerance = 1e-6;
+  most_steps = 12;
+  finest_tolerance = 1e-5;
   if nargin < 5, options = []; end
+  if ischar(derivative), derivative = str2func(derivative); end
   options = odeset(options);
   span = abs(times(end) - times(1));
   steps = span / min([options.MaxStep, span]);
@@ -17,14 +18,14 @@ function varargout = psa_metered(solver, derivative, times, start, options, vara
   elseif options.RelTol < finest_tolerance && (numel(times) > 2 || ~isempty(options.Events))
     options.RelTol = finest_tolerance;
   end
-  [varargout{1:nargout}] = solver(@(varargin) counted(derivative, varargin{:}), times, start, options, varargin{:});
+  slope = @(varargin) counted(derivative(varargin{:}));
+  [varargout{1:nargout}] = solver(slope, times, start, options, varargin{:});
 end
 
-function slope = counted(derivative, varargin)
+function slope = counted(slope)
   global psa_left
-  psa_left -= 90;  % microseconds
+  psa_left -= 70;  % microseconds
   if psa_left < 0
     error('psa:spent', 'spent');
   end
-  slope = feval(derivative, varargin{:});
 end

@@ -39,7 +39,8 @@ def slipped(task, language, *edits, number=0):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(slips, "_repair", lambda *_: None)
+    monkeypatch.setattr(slips, "_mended", lambda *_: None)
+    monkeypatch.setattr(slips, "_imitated", lambda *_: None)
 
 
 @pytest.fixture

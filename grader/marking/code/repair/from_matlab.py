@@ -1,5 +1,6 @@
 """MATLAB source as routines."""
 
+import re
 from collections.abc import Iterable
 
 from tree_sitter import Node
@@ -34,12 +35,8 @@ def matlab_routines(file: str, code: str) -> list[OwnRoutine]:
         nested = (node for node in syntax.walk(function.node) if node.type == "function_definition")
         reader = _MatlabReader(text, set().union(*map(syntax.assigned_names, nested)))
         is_closed = any(child.type in ("end", "endfunction") for child in function.node.children)
-        root = reader.statement(function.node)
-        found.append(
-            OwnRoutine(
-                source.name, text, function.name, root, [*function.outputs], "" if is_closed else "\nend"
-            )
-        )
+        closing = "" if is_closed else "\nend"
+        found.append(OwnRoutine(source.name, text, function.name, reader.statement(function.node), closing))
     return found
 
 
@@ -61,13 +58,7 @@ class _MatlabReader:
             binds = [term.word for term in target.walk() if term.kind == "name" and not term.is_count]
             return CodeStatement("assignment", start, end, [value], target, TextPatch(at, at + 1, "="), binds)
         if node.type == "function_definition":
-            inputs = [
-                n for child in children if child.type == "function_arguments" for n in child.named_children
-            ]
-            body = [inner for child in children if child.type == "block" for inner in _named(child.children)]
-            body += [child for child in children if child.type == "function_definition"]
-            blocks = [[self.statement(inner) for inner in body]] if body else []
-            return CodeStatement("function", start, end, binds=[*map(syntax.text_of, inputs)], blocks=blocks)
+            return self._function(node, children)
         if not node.type.endswith("_statement"):
             return CodeStatement("other", start, end, [self._term(node)])
         clauses = [child for child in children if child.type.endswith("_clause")]
@@ -76,10 +67,25 @@ class _MatlabReader:
         blocks = [[self.statement(inner) for inner in body] for body in bodies if body]
         kind = _KINDS.get(node.type, "other")
         if iterator := next((child for child in children if child.type == "iterator"), None):
-            name, *_, values = map(self._term, _named(iterator.children))
-            return CodeStatement(kind, start, end, [values], name, None, [name.word], blocks)
+            counter, *_, values = map(self._term, _named(iterator.children))
+            return CodeStatement(kind, start, end, [values], counter, None, [counter.word], blocks)
         terms = [self._term(child) for child in children if child.type != "block" and kind != "other"]
         return CodeStatement(kind, start, end, terms, blocks=blocks)
+
+    def _function(self, node: Node, children: list[Node]) -> CodeStatement:
+        def within(holder: str) -> list[Node]:
+            return [inner for child in children if child.type == holder for inner in _named(child.children)]
+
+        body = [*within("block"), *(child for child in children if child.type == "function_definition")]
+        return CodeStatement(
+            "function",
+            node.start_byte,
+            node.end_byte,
+            binds=[*map(syntax.text_of, within("function_arguments"))],
+            blocks=[[*map(self.statement, body)]] if body else [],
+            name=syntax.text_of(node.child_by_field_name("name") or node),
+            outputs=re.findall(r"\w+", " ".join(map(syntax.text_of, within("function_output")))),
+        )
 
     def _term(self, node: syntax.Expression) -> CodeTerm:
         node = node if isinstance(node, syntax.Operation) else syntax.associate(node)

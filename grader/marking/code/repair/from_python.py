@@ -80,7 +80,7 @@ class _PythonReader:
                 return CodeStatement(kind, start, end, blocks=blocks)
             inputs = [argument.arg for argument in (*node.args.args, *node.args.kwonlyargs)]
             defaults = [self._term(default) for default in node.args.defaults]
-            return CodeStatement(kind, start, end, defaults, binds=inputs, blocks=blocks)
+            return CodeStatement(kind, start, end, defaults, binds=inputs, blocks=blocks, name=node.name)
         terms = [] if isinstance(node, ast.Raise | ast.Assert) else self._within(node)
         return CodeStatement(kind, start, end, terms, blocks=blocks)
 

@@ -57,9 +57,9 @@ class Meter:
     def edited(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
         return self._text(routine, [*self._counters[routine], *patches])
 
-    def traced(self, routine: OwnRoutine) -> str:
+    def traced(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
         """It also notes the number of each block that it reaches."""
-        return self._text(routine, self._patches(routine, True))
+        return self._text(routine, [*self._patches(routine, True), *patches])
 
     def reached(self, numbers: Collection[int]) -> frozenset[CodeStatement]:
         blocks = (self._blocks[number - 1][2] for number in numbers if 0 < number <= len(self._blocks))
@@ -96,14 +96,14 @@ class Meter:
         if block is not statement.blocks[0] or not statement.repeats:
             return
         cost = round(self._cost(block) + _ENTERING * self._costs.call * (statement.kind == "function")) + 1
-        spend = f"psa_left -= {cost}; if psa_left < 0, error('psa:spent', 'spent'); end"
+        spend = f"psa_left = psa_left - {cost}; if psa_left < 0, error('psa:spent', 'spent'); end"
         yield first, f"psa_spend({cost})" if is_python else spend
         if self._caps and _is_newtons(statement):
             count = f"psa_passes_{number}"
             is_over = f"{count} > {_MOST_SOLVES}"
             stop = f"assert not {is_over}" if is_python else f"if {is_over}, error('unsettled'); end"
             yield statement, f"{count} = 0"
-            yield first, f"{count} += 1; {stop}"
+            yield first, f"{count} = {count} + 1; {stop}"
 
     def _cost(self, block: Sequence[CodeStatement]) -> float:
         """Of one pass, less the loops and functions within it, which count for themselves."""

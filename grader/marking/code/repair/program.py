@@ -97,6 +97,13 @@ class CodeTerm:
         return self.is_within("binary") and self.is_within(Level.LOOSE)
 
     @property
+    def is_imaginary(self) -> bool:
+        is_unit = self.word in ("i", "j") and not self.is_count
+        return (
+            is_unit or self.word in ("complex", "rect") or (self.kind == "number" and self.word[-1] in "ij")
+        )
+
+    @property
     def outer_word(self) -> str:
         return self.parent.word if self.parent else ""
 
@@ -126,6 +133,10 @@ class CodeStatement:
     """An assignment's `=` or `+=`."""
     binds: list[str] = field(default_factory=list)
     blocks: list[list["CodeStatement"]] = field(default_factory=list)
+    name: str = ""
+    """Of a function."""
+    outputs: list[str] = field(default_factory=list)
+    """The variables that a MATLAB function returns."""
     parent: "CodeStatement | None" = None
 
     def __post_init__(self) -> None:
@@ -164,10 +175,13 @@ class CodeStatement:
         """The block that it is in."""
         return next((block for block in self.parent.blocks if self in block), []) if self.parent else [self]
 
-    @property
+    @cached_property
     def changes(self) -> list[str]:
-        """What is no assignment may change anything that it names, as `values.append(x)` does."""
-        return self.reads if self.kind == "other" else self.binds
+        """`values.append(x)` changes `values`, and any other call may change all that it names."""
+        if self.kind != "other":
+            return [self.name] if self.name else self.binds
+        is_method = self.terms and self.terms[0].parts and self.terms[0].parts[0].start == self.start
+        return [term.word for term in self.terms[0].parts[0].walk()] if is_method else self.reads
 
     @cached_property
     def all_changes(self) -> set[str]:
@@ -207,10 +221,12 @@ class OwnRoutine:
     """Of the whole file."""
     name: str
     root: CodeStatement
-    outputs: list[str] = field(default_factory=list)
-    """The variables that a MATLAB function returns."""
     closing: str = ""
     """What it needs at its end if another function is to follow."""
+
+    @property
+    def outputs(self) -> list[str]:
+        return self.root.outputs
 
     def of(self, part: CodeTerm | CodeStatement) -> str:
         return self.text[part.start : part.end]

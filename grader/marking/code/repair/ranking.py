@@ -9,16 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.marking.code.judging import Array
-from grader.marking.code.repair.edits import FACTOR, SIGN, SmallEdit
+from grader.marking.code.repair.edits import COARSE, FACTOR, SIGN, SmallEdit
 from grader.marking.code.repair.program import CodeStatement, OwnRoutine
 from grader.marking.code.repair.screening import Screen
 
 # What a trial adds to the rarity of its statement's edits, when it has no effect on the result or a wrong one.
 _NO_EFFECT, _MISLEADS, _MOST_LEARNT = 0.75, 0.15, 3.0
-_HELPS = {0.995: -2.5, 0.9: -1.5}  # by the cosine between its effect and the one that is wanted
+# What it takes off, by the cosine between its effect and the one wanted, and the fewest numbers for that to tell.
+_HELPS = {(0.995, 3): -2.5, (0.9, 6): -1.5}
+_USUAL_TERMS = 12  # a longer statement is taught less by one trial, as it has more places for a slip
+_BESIDE_THE_POINT = (
+    3.0  # added for a conjugate where all is real, or a finer step where the result is far off
+)
+_NEAR = 0.1  # of the result's size
 _FADES = 0.02  # what is gained by helping wears off with each try, so that it starves no other statement
 _UNCHANGED = 0.01  # of the tolerance
-_FEWEST_NUMBERS = 6  # for a direction to tell anything
 _CLOSER = 0.8  # of the miss: an edit that leaves less may be half of the slip
 _MOST_PARTNERS, _FURTHER_OFF = 6, 0.25  # for such an edit, and how much rarer each is than the one before
 
@@ -40,16 +45,14 @@ class EditQueue:
         self._gained: dict[CodeStatement, float] = defaultdict(float)
         self._serial = count()
         self._miss, self._errors = screen.miss(screen.before.outputs), screen.errors(screen.before.outputs)
-        right = screen.call.key.sizes(screen.output)
-        self._has_direction = bool(
-            self._errors is not None
-            and right.size >= _FEWEST_NUMBERS
-            and 0 < np.linalg.norm(self._errors) < np.linalg.norm(right)  # it has not run away
-        )
+        self._size = np.linalg.norm(screen.call.key.sizes(screen.output))
+        is_near = self._errors is None or np.linalg.norm(self._errors) < _NEAR * self._size
+        self._idle = {*[COARSE] * (not is_near), *["conj"] * (not screen.is_complex)}
 
     def add(
         self, statement: CodeStatement, edit: SmallEdit, rarer: float = 0, is_retry: bool = False
     ) -> None:
+        rarer += _BESIDE_THE_POINT * (edit.change.action in self._idle or edit.change.kind in self._idle)
         candidate = Candidate(edit.change.rarity + rarer, next(self._serial), statement, edit, is_retry)
         heapq.heappush(self._waiting[statement], candidate)
         if len(edit.statements) == 1 and not is_retry:
@@ -79,6 +82,7 @@ class EditQueue:
         elif self._gained[statement]:
             self._learnt[statement] = min(self._learnt[statement] + _FADES, 0)
         else:
+            lesson *= _USUAL_TERMS / max(len(statement.all_terms), _USUAL_TERMS)
             self._learnt[statement] = min(self._learnt[statement] + lesson, _MOST_LEARNT)
 
     def _lesson(self, edit: SmallEdit, before: Array, after: Array | None) -> float:
@@ -87,10 +91,13 @@ class EditQueue:
         effect = after - before
         if np.abs(effect).max(initial=0) < _UNCHANGED:
             return _NO_EFFECT * (edit.change.kind in (SIGN, FACTOR))
-        if not self._has_direction:
+        if not 0 < np.linalg.norm(before) < self._size:  # the result has run away
             return _MISLEADS
         cosine = abs(np.vdot(effect, before)) / np.linalg.norm(effect) / np.linalg.norm(before)
-        return next((gain for least, gain in _HELPS.items() if cosine > least), _MISLEADS)
+        return next(
+            (_HELPS[least, fewest] for least, fewest in _HELPS if cosine > least and before.size >= fewest),
+            _MISLEADS,
+        )
 
     def _add_repeats(self, tried: Candidate) -> None:
         """The edit together with the same change a little way off."""

@@ -3,23 +3,24 @@
 from grader.marking.code.repair.from_python import python_routines
 from grader.marking.code.repair.program import OwnRoutine, spread
 from grader.runners.code import SubmittedCode
-from problems.model.task import Task
+from problems.model.task import Language, Task
 
 MOST_CHARACTERS = 30_000
 """Of the functions, together. A trial must fit in a pipe."""
 
 
+def routines_in(file: str, text: str, language: Language) -> list[OwnRoutine]:
+    if language == "python":
+        return python_routines(file, text)
+    from grader.marking.code.repair.from_matlab import matlab_routines  # loads the parser
+
+    return matlab_routines(file, text)
+
+
 def reached_routines(code: SubmittedCode, file: str, task: Task) -> list[OwnRoutine]:
     """The task's function, and then all that it may call. Nothing, if that cannot be edited."""
     function, texts = code.editable(file, task)
-    found: list[OwnRoutine] = []
-    for name, text in texts.items():
-        if code.language == "python":
-            found += python_routines(name, text)
-        else:
-            from grader.marking.code.repair.from_matlab import matlab_routines  # loads the parser
-
-            found += matlab_routines(name, text)
+    found = [routine for name, text in texts.items() for routine in routines_in(name, text, code.language)]
     reached = [routine for routine in found if (routine.file, routine.name) == (file, function)]
     for routine in reached:
         words = {term.word for statement in routine.statements for term in statement.all_terms}

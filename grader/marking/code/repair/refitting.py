@@ -23,6 +23,7 @@ _NUDGE = 1.05  # the first step, which only shows what the number does
 _CLOSER = 0.9  # what each later step must leave of the error, at most
 _LEAST_COSINE = 0.6  # between what the number does to the results and what is wanted of it
 _FREE_STEPS = 2  # which need come no closer
+_FEWEST_TELLING = 2
 _FEWEST_CASES = 3  # once one fits, these are tried even if the work is spent
 
 
@@ -40,11 +41,15 @@ class _Formula:
         return {self.routine: [TextPatch(self.term.start, self.term.end, text + factor)]}
 
 
-def refitted(bench: Bench, screen: Screen) -> SlipLine | None:
-    failing = [call for call in screen.calls if not call.is_right]
-    # One number can always put one result right, so that would show nothing.
-    if np.median([_wrong_count(call) for call in failing]) < 2:
+def refitted(bench: Bench, calls: Sequence[CaseCall]) -> SlipLine | None:
+    failing = sorted((call for call in calls if not call.is_right), key=lambda call: call.size)
+    # One number can always put one result right, so such a case shows nothing.
+    telling = [call for call in failing if _wrong_count(call) > 1]
+    if len(telling) < min(len(failing) / 2, _FEWEST_TELLING):
         return None
+    # The smallest first, and then the largest, which is the likeliest to refute a chance fit.
+    failing = [telling[0], *telling[:0:-1], *(call for call in failing if call not in telling)]
+    screen = Screen(bench, telling[:1])
     formulas = [formula for formula in _formulas(bench.routines) if screen.runs(formula.statement)]
     if screen.output is not None:  # the last before that output is the likeliest to fit
         formulas.sort(key=lambda formula: -formula.statement.start)
@@ -100,9 +105,9 @@ class _Fitter:
         self._bench, self._screen, self._limit = bench, screen, bench.left / 2
 
     def mends(self, formula: _Formula, failing: Sequence[CaseCall]) -> bool:
-        """On the smallest case, and then on as many others as there is work for, the largest first."""
+        """On as many of the cases as there is work for."""
         number: complex | None = 1 + 0j
-        for done, call in enumerate([failing[0], *failing[:0:-1]]):
+        for done, call in enumerate(failing):
             if not self._bench.has_work_left() and not 0 < done < _FEWEST_CASES:
                 return done > 0
             if number is None or (number := self._fit(formula, call, number)) is None:

@@ -18,7 +18,7 @@ class RoutineScope:
         self.routine = routine
         self.terms = [term for statement in routine.statements for term in statement.all_terms]
         self.reads = Counter(name for statement in routine.statements for name in statement.reads)
-        self.reads.update(routine.outputs)
+        self.reads.update(name for statement in routine.statements for name in statement.outputs)
         self.inputs = routine.root.binds
         self._in_reach: dict[CodeStatement, list[str]] = {}
         self._set_by: dict[str, list[CodeStatement]] = defaultdict(list)
@@ -26,12 +26,24 @@ class RoutineScope:
             for name in statement.binds:
                 self._set_by[name].append(statement)
         self.variables = [name for name in self._set_by if name not in ("_", "~", "self")]
-        self.unused = {name for name in self.variables if not self.reads[name]}
+        self.unused = {name for name in self.variables if not (self.reads[name] or self._comes_unasked(name))}
         """A slip often leaves the right variable with nothing to do."""
         names = [term for term in self.terms if term.kind == "name"]
         self.arrays = {term.word for term in names if term.is_array}
         whole = (term for term in names if term.outer_word not in ("/", "./", "*"))  # not tf / Dt
         self.counts = {term.word for term in whole if term.is_count and not term.is_array}
+
+    def _comes_unasked(self, name: str) -> bool:
+        """As the time does, into a derivative and out of a solver."""
+        setter = self._set_by[name][0]
+        if setter.kind == "function":
+            return name == "t"
+        return (
+            setter.kind == "assignment"
+            and len(setter.binds) > 1
+            and setter.terms[0].kind == "call"
+            and not setter.loop
+        )
 
     def in_reach(self, statement: CodeStatement) -> list[str]:
         """The variables that have a value by the time it runs."""
@@ -84,15 +96,9 @@ class RoutineScope:
     def _holds_complex(self, term: CodeTerm, names: set[str]) -> bool:
         if term.kind == "call" and term.word in _REAL:
             return False
-        is_unit = term.word in ("i", "j") and not term.is_count
-        if (
-            term.word in names
-            or term.word == "complex"
-            or is_unit
-            or (term.kind == "number" and term.word[-1] in "ij")
-        ):
-            return True
-        return any(self._holds_complex(part, names) for part in term.parts)
+        return (
+            term.word in names or term.is_imaginary or any(self._holds_complex(p, names) for p in term.parts)
+        )
 
     @cached_property
     def values(self) -> dict[str, list[CodeTerm]]:
@@ -121,12 +127,12 @@ class RoutineScope:
 
 
 @cache
-def are_numbered_in_turn(one: str, other: str) -> bool:
-    """As `k1_w` and `k2_w` are."""
+def numbers_apart(one: str, other: str) -> int:
+    """2 for `k1_w` and `k3_w`; 0 unless they differ in one digit alone."""
     apart = [(a, b) for a, b in zip(one, other, strict=False) if a != b]
     if len(one) != len(other) or len(apart) != 1 or not "".join(apart[0]).isdecimal():
-        return False
-    return abs(int(apart[0][0]) - int(apart[0][1])) == 1
+        return 0
+    return abs(int(apart[0][0]) - int(apart[0][1]))
 
 
 @cache

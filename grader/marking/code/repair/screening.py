@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from grader.marking.code.cases import CaseCall
 from grader.marking.code.judging import Array
 from grader.marking.code.repair.bench import Bench, BenchResult, Patches
@@ -9,6 +11,7 @@ from grader.marking.code.repair.program import CodeStatement, TextPatch
 from grader.marking.code.repair.slicing import cut_down
 
 _FIRST_SHARE = 1 / 8  # of the work that is left, for a run of the code as it stands
+_SLOWEST_CASE, _LEAST_WORK = 36, 10_000  # times the work of the smallest, taken as no less than this
 
 
 class Screen:
@@ -18,6 +21,8 @@ class Screen:
         self.calls = sorted(calls, key=lambda call: (call.is_right, not call.is_public, call.size))
         self.call = self.calls[0]
         self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
+        self.most_work = _SLOWEST_CASE * max(self.traced.work, _LEAST_WORK)
+        """For right code, on any of the cases."""
         self.output: int | None = None
         """The one that is looked at, where that spares the slow work behind another."""
         self._cuts: list[TextPatch] = []
@@ -34,6 +39,13 @@ class Screen:
                     return before
         self._cuts, self.output = [], None
         return None
+
+    @property
+    def is_complex(self) -> bool:
+        """Complex numbers go in or come out, or the code makes some."""
+        terms = (t for routine in self._bench.routines for each in routine.statements for t in each.all_terms)
+        values = (value for call in self.calls for value in (*call.case.inputs, *call.key.right))
+        return any(term.is_imaginary for term in terms) or any(np.any(np.imag(value)) for value in values)
 
     def run(self, patches: Patches, limit: float, call: CaseCall | None = None) -> BenchResult:
         main = self._bench.routines[0]

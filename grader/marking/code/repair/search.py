@@ -1,6 +1,6 @@
 """Trying a function's small edits, the likeliest first, until one passes every case or the work is spent."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from grader.marking.code.cases import CaseCall
@@ -27,23 +27,26 @@ class Repair:
     """Of the whole file, mended."""
 
 
-def repairs(bench: Bench, screen: Screen) -> Iterator[Repair]:
-    """Edits with which every call came out right. They ran with counters in them, so mark each afresh."""
-    return (_described(bench, edit) for edit in _EditSearch(bench, screen).mending())
+def mending_edits(
+    bench: Bench, screen: Screen, rarer: Callable[[SmallEdit], float] = lambda _: 0
+) -> Iterator[SmallEdit]:
+    """Those with which the calls came out right. Of slow code, only a few calls are made."""
+    return _EditSearch(bench, screen, rarer).mending()
 
 
 class _EditSearch:
-    def __init__(self, bench: Bench, screen: Screen) -> None:
+    def __init__(self, bench: Bench, screen: Screen, rarer: Callable[[SmallEdit], float]) -> None:
         self._bench, self._screen, self._others = bench, screen, screen.calls[1:]
         self._is_quick = screen.traced.work < _QUICK
-        self._limit = max(0 if screen.before.is_spent else _LIMIT_FACTOR * screen.before.work, _LEAST_LIMIT)
+        work = _QUICK if screen.before.is_spent else screen.before.work
+        self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
         self._queue = EditQueue(screen, clues(bench, screen.calls, self._reached_when_right()))
         for routine in bench.routines:
             run = set(filter(screen.runs, routine.statements))
             for edit in edits_of(routine, bench.spelling) if run else ():
                 if statement := next((each for each in edit.statements if each in run), None):
-                    self._queue.add(statement, edit)
+                    self._queue.add(statement, edit, rarer(edit))
 
     def mending(self) -> Iterator[SmallEdit]:
         while self._bench.has_work_left() and (tried := self._queue.pop()):
@@ -54,7 +57,7 @@ class _EditSearch:
             outcome = self._screen.run(edit.patches, limit)
             if outcome.is_spent and not tried.is_retry:
                 self._queue.add(tried.statement, edit, _RETRY_RARER, is_retry=True)
-            elif (miss := self._screen.miss(outcome.outputs)) or not self._passes_others(edit, limit):
+            elif (miss := self._screen.miss(outcome.outputs)) or not self._passes_others(edit):
                 self._queue.learn(tried, outcome.outputs, miss)
             else:
                 yield edit
@@ -75,17 +78,15 @@ class _EditSearch:
         outcome = self._bench.run(edit.patches, call.case, limit)
         return not outcome.is_spent and any(call.key.misses(outcome.outputs))
 
-    def _passes_others(self, edit: SmallEdit, limit: float) -> bool:
-        """Of slow code, two more cases. Those that are left are met when the repair is marked."""
-        limit = _RETRY_FACTOR * max(limit, _LIMIT_FACTOR * self._screen.traced.work)
+    def _passes_others(self, edit: SmallEdit) -> bool:
         for call in self._others if self._is_quick else [*self._others[:1], *self._others[-1:]]:
-            if self._fails(edit, call, limit):
+            if self._fails(edit, call, self._screen.most_work):
                 self._others.sort(key=lambda other: other is not call)  # it may catch the next near miss too
                 return False
         return True
 
 
-def _described(bench: Bench, edit: SmallEdit) -> Repair:
+def described(bench: Bench, edit: SmallEdit) -> Repair:
     routine, patches, text = edit.routine, edit.change.patches, edit.routine.text
     start = text.rfind("\n", 0, patches[0].start) + 1
     end = text.find("\n", patches[0].end) % (len(text) + 1)

@@ -1,6 +1,6 @@
-"""Which of a function's statements one of its outputs depends on."""
+"""Which of a function's statements each of its outputs depends on, to go by their names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import dropwhile
 
 from grader.marking.code.repair.metering import is_slow
@@ -8,47 +8,54 @@ from grader.marking.code.repair.program import CodeStatement, CodeTerm, OwnRouti
 from grader.marking.code.repair.spelling import Spelling
 
 
-def behind(routine: OwnRoutine, output: int) -> set[CodeStatement] | None:
-    """The statements at the function's own level. None if the way that it returns is too involved to tell."""
-    if routine.root.kind != "function" or not routine.root.blocks:
-        return None
-    body = routine.root.blocks[0]
-    if routine.outputs:
-        names = set(routine.outputs[output : output + 1])
-    elif output < len(returned := returned_terms(routine)):
-        names = {term.word for term in returned[output].walk()}
-    else:
-        return None
-    needed = set()
-    for statement in reversed(body):
-        inner = [s for s in statement.walk() if s not in routine.for_show]
-        touched = {name for s in inner for name in s.changes}
-        if statement.kind == "function" or touched & names:
-            needed.add(statement)
-            names.update(name for s in inner for name in s.reads)
-    return needed | {statement for statement in body if statement.kind == "return"}
+def returned_terms(routine: OwnRoutine) -> Sequence[CodeTerm]:
+    """What a Python function returns at its end: the items of a tuple, or else the one value."""
+    last = routine.root.blocks[0][-1] if routine.root.blocks else routine.root
+    terms = last.terms if last.kind == "return" else []
+    return terms[0].parts if terms and terms[0].kind == "list" else terms
+
+
+def slices(routine: OwnRoutine) -> list[set[CodeStatement]]:
+    """For each output, but for the final `return`. None at all if the way that it returns is too involved."""
+    read = [{name} for name in routine.outputs]
+    read += [{inner.word for inner in term.walk()} for term in returned_terms(routine)]
+    return [_behind(routine, names) for names in read]
+
+
+def _behind(routine: OwnRoutine, names: set[str]) -> set[CodeStatement]:
+    statements = [each for each in routine.statements[1:] if each not in routine.for_show]
+    found: set[CodeStatement] = set()
+    waiting = [each for each in statements if not names.isdisjoint(each.changes)]
+    while waiting:
+        if (reader := waiting.pop()) in found or reader is routine.root:
+            continue
+        found.add(reader)
+        repeating = {outer for outer in (reader, *reader.around()) if outer.repeats} - {routine.root}
+        waiting += reader.around()
+        waiting += (
+            s for s in reader.walk() if reader.kind == "function" or (s.kind == "jump" and reader.is_loop)
+        )
+        is_called_later = any(outer.kind == "function" for outer in repeating)
+        for setter in (each for each in statements if not {*each.changes}.isdisjoint(reader.reads)):
+            is_before = setter.start < reader.start or setter.kind == "function" or is_called_later
+            if is_before or not repeating.isdisjoint(setter.around()):
+                waiting.append(setter)
+    return found
+
+
+def size_of(statements: Iterable[CodeStatement]) -> int:
+    return sum(len(statement.all_terms) for statement in statements)
 
 
 def cut_down(routine: OwnRoutine, spelling: Spelling, output: int) -> list[TextPatch]:
     """Patches that take out the slow work which this output does not need, if any. The others are then zero."""
-    if (needed := behind(routine, output)) is None:
+    if len(needed := slices(routine)) <= output:
         return []
-    spare = [statement for statement in routine.root.blocks[0] if statement not in needed]
+    body = routine.root.blocks[0]
+    spare = (each for each in body if each not in needed[output] and each.kind not in ("function", "return"))
     # What comes before the slow work stays: the slip may be that it was never used.
-    if not (spare := list(dropwhile(lambda statement: not is_slow(statement), spare))):
+    if not (cuts := [*map(spelling.without, dropwhile(lambda statement: not is_slow(statement), spare))]):
         return []
-    patches = [spelling.before(routine, routine.root.blocks[0][0], f"{name} = 0") for name in routine.outputs]
     others = (term for number, term in enumerate(returned_terms(routine)) if number != output)
-    return [
-        *patches,
-        *map(spelling.without, spare),
-        *(TextPatch(term.start, term.end, "0") for term in others),
-    ]
-
-
-def returned_terms(routine: OwnRoutine) -> Sequence[CodeTerm]:
-    """The items of the tuple that a Python function returns at its end."""
-    last = routine.root.blocks[0][-1] if routine.root.blocks else routine.root
-    return (
-        last.terms[0].parts if last.kind == "return" and last.terms and last.terms[0].kind == "list" else ()
-    )
+    zeros = [spelling.before(routine, body[0], f"{name} = 0") for name in routine.outputs]
+    return [*zeros, *cuts, *(TextPatch(term.start, term.end, "0") for term in others)]

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from grader.marking.code.cases import CaseCall
 from grader.marking.code.repair.bench import Bench
-from grader.marking.code.repair.program import CodeStatement
-from grader.marking.code.repair.slicing import behind
+from grader.marking.code.repair.program import CodeStatement, OwnRoutine
+from grader.marking.code.repair.slicing import slices
 
 _AT_THE_ERROR, _FEEDS_THE_ERROR = -2.0, -1.0
-_BEHIND_A_RIGHT_OUTPUT = 1.5
+_BEHIND_A_RIGHT_OUTPUT = 2.5
 _ONLY_WHEN_WRONG = -1.5
 
 
@@ -21,15 +21,17 @@ def clues(
         found[statement] += _AT_THE_ERROR
         for other in bench.routine_of(statement).statements:
             found[other] += _FEEDS_THE_ERROR * bool({*other.binds} & {*statement.reads})
-    for number in range(len(calls[0].misses)):
-        is_right = not any(call.misses[number] for call in calls)
-        for statement in (behind(bench.routines[0], number) or ()) if is_right else ():
-            for inner in statement.walk() if statement.kind not in ("function", "return") else ():
-                found[inner] += _BEHIND_A_RIGHT_OUTPUT
+    for statement in behind_right_outputs(bench.routines[0], calls):
+        found[statement] += _BEHIND_A_RIGHT_OUTPUT
     for statement in found if reached_when_right else ():
         if statement.parent and statement not in reached_when_right:
             found[statement] += _ONLY_WHEN_WRONG
     return found
+
+
+def behind_right_outputs(routine: OwnRoutine, calls: Sequence[CaseCall]) -> set[CodeStatement]:
+    each = zip(slices(routine), zip(*(call.misses for call in calls), strict=True), strict=False)
+    return {statement for statements, misses in each if not any(misses) for statement in statements}
 
 
 def _at(bench: Bench, place: str) -> Iterator[CodeStatement]:

@@ -19,6 +19,8 @@ class AdditionEditor(editor.Editor):
         is_logic = term.kind == "binary" and term.level == Level.LOOSE
         if self.statement.sets(term) or term.is_array or is_logic or term.kind in ("range", "other", "list"):
             return
+        if "odeset" in (term.word, term.outer_word):
+            return
         if term.kind != "number":
             yield from self._shifted(term)
         if not (term.is_count or self._is_counting):
@@ -32,10 +34,13 @@ class AdditionEditor(editor.Editor):
 
     @cached_property
     def _nearby(self) -> set[CodeTerm]:
-        place = (block := self.statement.siblings).index(self.statement)
-        return {
-            term for other in block[max(place - _NEARBY, 0) : place + _NEARBY + 1] for term in other.all_terms
-        }
+        """The terms of its neighbours, and of the other branches beside its own."""
+        block, holder = self.statement.siblings, self.statement.parent
+        place = block.index(self.statement)
+        others = block[max(place - _NEARBY, 0) : place + _NEARBY + 1]
+        if holder and holder.kind == "if":
+            others += (other for branch in holder.blocks if branch is not block for other in branch)
+        return {term for other in others for term in other.all_terms}
 
     @cached_property
     def _summands(self) -> dict[str, float]:

@@ -155,7 +155,7 @@ class OperationEditor(editor.Editor):
             kind = ANGLE
         for other in _OTHER_FUNCTIONS.get(word, ()):
             takes_degrees = word.rstrip("d") == other.rstrip("d")
-            if self.is_matlab or not takes_degrees:
+            if not (other.startswith("arc") if self.is_matlab else takes_degrees):
                 yield Change(2, ANGLE if takes_degrees else kind, f"{word}>{other}", (term.worded(other),))
         if word in ("'", ".'"):
             yield Change(0.5 if word == "'" else 3, kind, word, (term.worded(".'" if word == "'" else "'"),))

@@ -54,14 +54,23 @@ class StatementEditor(Editor):
             [statement],
             *([s for each in block for s in each.walk()] for block in statement.blocks),
         ):
+            pairs = (t.parts for each in group for t in each.all_terms if t.word in ("+", "*", ".*"))
+            commuting = [{part.word for part in parts} for parts in pairs]
             changed = {name for each in group for name in each.binds}
             read = dict.fromkeys(name for each in group for name in each.reads)
             for one, other in combinations(
                 [name for name in read if name in {*scope.variables} - changed], 2
             ):
+                if {one, other} in commuting:
+                    continue
                 if (are_kin := scope.are_kin(one, other)) or {one, other} <= scope.counts:
                     patches = self._swaps(one, other, group)
-                    yield Change(2.5 if are_kin else 3.5, VARIABLE, f"{one}<>{other}", patches)
+                    yield Change(
+                        (2.5 if are_kin else 3.5) + (group[0] is not statement) / 2,
+                        VARIABLE,
+                        f"{one}<>{other}",
+                        patches,
+                    )
 
     def _traded(self) -> Iterator[Change]:
         """Two formulas that have changed places, which is to exchange their variables wherever they are used."""

@@ -4,9 +4,18 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from grader.marking.code.repair.edits.editor import ANGLE, FACTOR, INDEX, NUMBER, VARIABLE, Change, Editor
+from grader.marking.code.repair.edits.editor import (
+    ANGLE,
+    COARSE,
+    FACTOR,
+    INDEX,
+    NUMBER,
+    VARIABLE,
+    Change,
+    Editor,
+)
 from grader.marking.code.repair.program import CodeTerm, Level
-from grader.marking.code.repair.scope import are_numbered_in_turn
+from grader.marking.code.repair.scope import numbers_apart
 
 _OPPOSITES = {"True": "False", "False": "True", "true": "false", "false": "true"}
 _SIZES = {"max", "size", "len", "length", "shape"}
@@ -15,7 +24,6 @@ _ROUGHLY = 0.03  # as 3.1 is π
 _USUAL_NUMBERS, _USUAL_DEGREES = (0, 1, 2, 0.5, 180), (30, 90, 120, 240)
 _LARGEST_COUNT = 20  # a larger number, such as 180, is not one that is off by one
 _LARGEST_STEP = 0.1  # or tolerance
-_COARSE = "too coarse a step or tolerance"
 
 
 class ValueEditor(Editor):
@@ -57,8 +65,8 @@ class ValueEditor(Editor):
                 fits &= (name in scope.arrays) == (own in scope.arrays and is_name)
             if is_kin or is_unused or (fits and is_known):
                 rarity = (4.0 if term.is_count else 5.5) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
-                if fits and are_numbered_in_turn(own, name):  # a copied line, not all of it renumbered
-                    rarity = min(rarity, 1.0 if self._is_a_copy else 2.25)
+                if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
+                    rarity = min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
                 yield Change(max(rarity, 0.5) + extra, VARIABLE, f"{own}>{name}", self.put(term, name))
         for text, entry in scope.entries.items() if is_name and not (term.is_array or term.is_count) else ():
             if own.startswith(array := entry.parts[0].word) or array.startswith(own):  # delta(i), delta_new
@@ -108,9 +116,9 @@ class ValueEditor(Editor):
         if term.word.isdecimal():
             yield from self._counts(term, int(value))
         if 0 < value <= _LARGEST_STEP:
-            yield 2, _COARSE, f"{value / 20:g}"
+            yield 2, COARSE, f"{value / 20:g}"
             if term.is_compared or value >= 1e-4:
-                yield 2.5, _COARSE, f"{value / 1e4:g}"
+                yield 2.5, COARSE, f"{value / 1e4:g}"
         elif value and not term.is_count:
             yield from ((rarity, FACTOR, f"{value * by:g}") for rarity, by in ((3, 2), (3, 0.5), (4, 3)))
             if value in _USUAL_DEGREES:
