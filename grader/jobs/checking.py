@@ -38,7 +38,11 @@ def check(copy: StudentCopy, source: Path) -> Checked:
 
     findings = [CheckedPart("The submission", "", False, reason) for reason in submission.holds]
     failures = gathered.code.failures if gathered.code else {}
-    for problem, name, ok, detail, is_answered in legibility(gathered.work, copy.questions):
+    read = list(legibility(gathered.work, copy.questions))
+    if gathered.printed:
+        printed = {each[:2]: each for each in legibility(gathered.printed, copy.questions) if each[2]}
+        read = [each if each[2] else printed.get(each[:2], each) for each in read]
+    for problem, name, ok, detail, is_answered in read:
         failure = None if is_answered else failures.get(problem)
         findings.append(CheckedPart(problem, name, ok, failure.message if failure else detail))
     for part in gathered.code.parts if gathered.code else ():

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,14 @@ class Gathered:
     """Files that may hold answers but need a person, with the reason."""
     unused: dict[str, str] = field(default_factory=dict)
     issued_to: set[str] = field(default_factory=set)
+    sheet_files: set[str] = field(default_factory=set)
+
+    @cached_property
+    def printed(self) -> StudentWork | None:
+        """What scripts printed, with the variables that they left."""
+        from grader.answers.sheet import read_work
+
+        return read_work(self.code.printed, self.code.entries) if self.code and self.code.printed else None
 
 
 def has_code(submission: Submission) -> bool:
@@ -95,6 +104,7 @@ def gather(
             computed += [entry for entry in sheet.entries if entry.name not in spoken]
         else:
             typed.append(sheet)
+            gathered.sheet_files.add(file.name)
     if typed or computed:  # the reader is slow to load, and a class that hands in only code never needs it
         from grader.answers.sheet import read_work
 
@@ -127,7 +137,9 @@ def hold_what_a_person_may_find(result: StudentResult, gathered: Gathered) -> No
     nothing_marked = all(
         part.verdict == "missing" or (part.verdict == "held" and not part.given) for part in result.parts
     )
-    if nothing_marked and (has_unused_code or _has_work(gathered.work)):
+    if nothing_marked and (
+        has_unused_code or any(map(_has_work, filter(None, (gathered.work, gathered.printed))))
+    ):
         reasons.append("Work was handed in, but no answer was recognised in it.")
     if missing and reasons:
         result.holds += reasons

@@ -1,8 +1,8 @@
 """From one submission to one result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -91,9 +91,10 @@ class StudentMarker(ExitStack):
         marked.programs = gathered.code.programs if gathered.code else {}
         result = marked.result
         sheet = self._sheet_marks(gathered.work, result.id) if self._assignment.problems else None
+        printed = cache(lambda: self._sheet_marks(gathered.printed or StudentWork(), result.id))
         for item in self._assignment.items:
             if sheet and isinstance(item, SetProblem):
-                result.parts += self._mark_problem(item, sheet, gathered, marked)
+                result.parts += self._mark_problem(item, sheet, printed, gathered, marked)
             elif gathered.code:
                 result.parts += [part for part in gathered.code.parts if part.problem == item.id]
         hold_what_a_person_may_find(result, gathered)
@@ -126,20 +127,25 @@ class StudentMarker(ExitStack):
         self,
         setting: SetProblem,
         sheet: "SheetMarks",
+        printed: Callable[[], "SheetMarks"],
         gathered: Gathered,
         marked: Marked,
     ) -> list[PartResult]:
         from grader.marking.borrowed import hold_borrowed_follow_through
+        from grader.marking.printed import fill_from_print
 
         try:
             variant = sheet.variants.get(setting.id) or setting.problem.variant(
                 self._assignment.seed, marked.result.id
             )
             found = sheet.of(setting.id)
+            in_print: set[str] = set()
+            if gathered.code and gathered.code.printed:
+                in_print = fill_from_print(found, lambda: printed().of(setting.id), gathered.sheet_files)
             hold_borrowed_follow_through(found, setting, self._others_numbers(setting))
             marked.profiles[setting.id] = profile(found.asked, variant, found.values)
             if gathered.code:
-                gathered.code.account_for_script(setting.id, found.parts, marked.result.notes)
+                gathered.code.account_for_script(setting.id, found.parts, marked.result.notes, in_print)
             if (
                 self._cross_checks
                 and marked.result.files

@@ -26,6 +26,7 @@ MOST_DATA_BYTES = 100_000_000
 _COPY_SUFFIX = re.compile(r"(?:-\d+| ?\(\d+\)| - Copy|-[0-9a-f-]{36})+$")  # added by an LMS or a browser
 _MOST_OTHERS = 200
 _MOST_NOTED = 1000
+_MOST_PRINTED = 100_000  # bytes, of one run
 _VARIABLE = re.compile(r"(\w{1,63})(?:\.\w{1,63}){0,3}")
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError)
 
@@ -76,6 +77,8 @@ class ScriptRun:
     lines: list[int] = field(default_factory=list)
     stops: dict[int, Fault] = field(default_factory=dict)
     """By the line at which a section began, why it stopped short."""
+    printed: list[list[str]] = field(default_factory=list)
+    """The lines that it printed on the way to each of `sections`."""
 
 
 @dataclass(frozen=True)
@@ -129,10 +132,12 @@ class Running:
             lines = [int(line) for line in reply.get("lines", ())]
             stops = [([0, *lines][passed], self.explain(error)) for passed, error in reply.get("stops", ())]
             if reply["late"]:
-                fault = Fault.timeout(seconds, stops.pop()[1].place if stops else "")
-                return ScriptRun(sections, fault, lines, dict(reversed(stops)))
-            first = self._fault(reply, seconds) or (stops[0][1] if stops else None)
-            return ScriptRun(sections, first, lines, dict(reversed(stops)))
+                fault: Fault | None = Fault.timeout(seconds, stops.pop()[1].place if stops else "")
+            else:
+                fault = self._fault(reply, seconds) or (stops[0][1] if stops else None)
+            return ScriptRun(
+                sections, fault, lines, dict(reversed(stops)), _printed(reply.get("printed", ()))
+            )
 
     def load(self, request: dict[str, Any], seconds: float) -> list[Fault]:
         """The faults of the statements that it went on without."""
@@ -275,6 +280,19 @@ def _is_asked(name: str, request: dict[str, Any]) -> bool:
     """A field, such as `results.V`, counts with its struct."""
     variable = _VARIABLE.fullmatch(name)
     return bool(variable and (variable[1] in request["names"] or variable[1] in request["others"]))
+
+
+def _printed(sections: Sequence[str]) -> list[list[str]]:
+    found, room = [], _MOST_PRINTED
+    for section in sections:
+        data = bytes.fromhex(section)[:room]
+        room -= len(data)
+        start, cut, end = data.decode(errors="replace").partition("\0")
+        kept = (
+            start.rpartition("\n")[0] + "\n...\n" + end.partition("\n")[2] if cut else start
+        )  # no part of a line
+        found.append(kept.splitlines())
+    return found
 
 
 def _returned(value: dict[str, Any]) -> Returned:

@@ -1,10 +1,16 @@
 """What the marking of code hands to the marking of sheets."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
-from grader.model.entries import Entry
+from grader.model.entries import Entry, Sheet
 from grader.model.results import AWAITING_STAFF, PartResult
+
+
+def digits_of(line: str) -> str:
+    """They tell one printed line from another, however it has been tidied for reading."""
+    return "".join(filter(str.isdecimal, line))
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,8 @@ class CodeOutcome:
     """One for each case of each task."""
     entries: list[Entry] = field(default_factory=list)
     """The variables that scripts left, each headed by its problem's id where that is known."""
+    printed: list[Sheet] = field(default_factory=list)
+    """What each script printed, under the same headings."""
     failures: dict[str, ScriptFailure] = field(default_factory=dict)
     """By problem: why its script stopped short."""
     provisional: set[str] = field(default_factory=set)
@@ -31,9 +39,16 @@ class CodeOutcome:
     """For staff: why each of `provisional` is so."""
     reruns: dict[tuple[str, str], ScriptFailure] = field(default_factory=dict)
     """By problem and part: why a right answer was not borne out on other givens."""
+    unmoved: dict[tuple[str, str], tuple[set[str], ScriptFailure]] = field(default_factory=dict)
+    """Likewise the `digits_of` printed lines that other givens did not change, and why an answer among them fails."""
 
-    def account_for_script(self, problem: str, parts: list[PartResult], notes: list[str]) -> None:
-        """Once `entries` are marked: amend the problem's parts and the student's notes for how its script ran."""
+    def account_for_script(
+        self, problem: str, parts: list[PartResult], notes: list[str], printed: Collection[str] = ()
+    ) -> None:
+        """Once `entries` are marked: amend the problem's parts and the student's notes for how its script ran.
+
+        `printed` are the parts that were answered in print.
+        """
         failure = self.failures.get(problem)
         if failure and failure.verdict == "held":  # it may have left half-worked values
             for part in parts:
@@ -50,7 +65,10 @@ class CodeOutcome:
                 if part.verdict not in ("correct", "held"):
                     part.hold(AWAITING_STAFF, f"{self.doubts.get(problem, '')} {part.feedback}")
         for part in parts:
-            if (rerun := self.reruns.get((problem, part.part))) and part.score:
+            lines, typed = self.unmoved.get((problem, part.part), ((), None))
+            is_unmoved = part.part in printed and digits_of(part.quoted) in lines
+            rerun = typed if is_unmoved else self.reruns.get((problem, part.part))
+            if rerun and part.score:
                 if rerun.verdict == "held":
                     part.hold(AWAITING_STAFF, rerun.message)
                 else:

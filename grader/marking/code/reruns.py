@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from grader.marking.code.givens import NUMBER, given_changes, with_givens, without_comments
-from grader.marking.code.outcome import ScriptFailure
+from grader.marking.code.outcome import CodeOutcome, ScriptFailure, digits_of
 from grader.marking.matching import passes
 from grader.model.assignment import SetProblem
-from grader.runners.code import Variables
+from grader.runners.code import ScriptRun, Variables
 from problems.model.parts import Part
 from problems.model.problem import Variant
 
@@ -28,27 +28,31 @@ def rerun(
     own: Variant,
     hidden: Iterable[Variant],
     texts: dict[str, str],
-    sections: Sequence[Variables],
-    run: Callable[[dict[str, str]], Sequence[Variables]],
-) -> dict[str, ScriptFailure]:
-    """The parts that are right in `sections`, and not on the hidden givens. `run` takes the edited files."""
-    holders = {part.name: _last(_holding(part, own, sections)) for part in setting.parts(own)}
-    failures: dict[str, ScriptFailure] = {}
-    for other in hidden if any(holders.values()) else ():
+    first: ScriptRun,
+    run: Callable[[dict[str, str]], ScriptRun],
+    outcome: CodeOutcome,
+) -> None:
+    """Note the answers that are right in `first`, and not on the hidden givens. `run` takes the edited files."""
+    holders = {part.name: _last(_holding(part, own, first.sections)) for part in setting.parts(own)}
+    for other in hidden if any(holders.values()) or _lines(first) else ():
         if not (changes := given_changes(own, other)):
             continue
         edited, is_complete = with_givens(texts, changes)
-        again = run(edited) if edited != texts else sections
+        again = run(edited) if edited != texts else first
         for part, own_part in zip(setting.parts(other), setting.parts(own), strict=True):
-            names = holders.get(part.name, set())
-            if not names or part.name in failures or names & _holding(part, other, again):
-                continue
-            is_stuck = names <= _holding(own_part, own, again)
-            if is_stuck and (is_complete or _is_typed(own.key[part.name], texts, edited == texts)):
-                failures[part.name] = ScriptFailure("wrong", _TYPED)
-            else:
-                failures[part.name] = ScriptFailure("held", _DOUBTFUL)
-    return failures
+            names, key, place = holders.get(part.name, set()), own.key[own_part.name], (setting.id, part.name)
+            is_sure = is_complete or _is_typed(key, texts, edited == texts)
+            failure = ScriptFailure("wrong", _TYPED) if is_sure else ScriptFailure("held", _DOUBTFUL)
+            if not passes(np.asarray(key), other.key[part.name], part):
+                lines, _ = outcome.unmoved.setdefault(place, (_lines(first), failure))
+                lines &= _lines(again)
+            if names and not names & _holding(part, other, again.sections):
+                is_stuck = names <= _holding(own_part, own, again.sections)
+                outcome.reruns.setdefault(place, failure if is_stuck else ScriptFailure("held", _DOUBTFUL))
+
+
+def _lines(run: ScriptRun) -> set[str]:
+    return {digits_of(line) for lines in run.printed for line in lines} - {""}
 
 
 def _holding(part: Part, variant: Variant, sections: Sequence[Variables]) -> set[tuple[str, int]]:

@@ -13,7 +13,7 @@ from grader.marking.code.outcome import CodeOutcome, ScriptFailure
 from grader.marking.code.reruns import rerun
 from grader.marking.matching import passes
 from grader.model.assignment import Assignment, SetProblem
-from grader.model.entries import Entry
+from grader.model.entries import Entry, Sheet, SheetLine
 from grader.runners.code import (
     Other,
     Returned,
@@ -100,8 +100,7 @@ class ScriptReader:
             self._record_the_rest(outcome, candidate)
             for setting in self._settings.values():
                 if setting.rerun and candidate.script.file in outcome.used and not setting.problem.is_fixed:
-                    failures = self._rerun(setting, candidate)
-                    outcome.reruns |= {(setting.id, part): failure for part, failure in failures.items()}
+                    self._rerun(outcome, setting, candidate)
             # There is no telling which problems it would have answered.
             if (stopped := candidate.run.fault) and stopped.is_machine:
                 failure = ScriptFailure("held", f"{candidate.script.file}: {stopped.message}")
@@ -150,7 +149,7 @@ class ScriptReader:
         return candidate
 
     def _record_the_rest(self, outcome: CodeOutcome, candidate: _Candidate) -> None:
-        """Its variables under other names, among which the answers are then sought as on a sheet."""
+        """What it printed, and its variables under other names, where answers are then sought as on a sheet."""
         if candidate.is_test_code:
             return
         only = candidate.named_for or (next(iter(self._wanted)) if len(self._wanted) == 1 else None)
@@ -165,17 +164,28 @@ class ScriptReader:
                     for problem in [heading] if heading else self._wanted:
                         _note_use(outcome, problem, candidate, is_sure=bool(heading))
             before = section
+        file, lines, last = candidate.script.file, list[str](), None
+        for heading, printed in zip(headings, candidate.run.printed, strict=False):
+            if any(map(str.strip, printed)):
+                lines += [f"[{heading or ''}]"] * (heading != last) + printed
+                last = heading
+                for problem in [heading] if heading else self._wanted:
+                    _note_use(outcome, problem, candidate, is_sure=bool(heading))
+        if lines:
+            outcome.printed.append(
+                Sheet([SheetLine(file, None, line, f"{file}, as printed") for line in lines])
+            )
 
-    def _rerun(self, setting: SetProblem, candidate: _Candidate) -> dict[str, ScriptFailure]:
-        def sections_with(texts: dict[str, str]) -> list[Variables]:
+    def _rerun(self, outcome: CodeOutcome, setting: SetProblem, candidate: _Candidate) -> None:
+        def run_with(texts: dict[str, str]) -> ScriptRun:
             code = candidate.code
             for file, text in texts.items():
                 code = code.edited(file, text)
             if not (other := self._as_in(code, candidate)):
-                return []
+                return ScriptRun()
             if (fault := self._run(other).run.fault) and fault.is_machine:
                 raise fault
-            return other.run.sections
+            return other.run
 
         code = candidate.code
         texts = {
@@ -184,7 +194,7 @@ class ScriptReader:
         hidden = (
             setting.problem.variant(self._seed, f"{self._student} rerun {n}") for n in range(setting.rerun)
         )
-        return rerun(setting, self._variant(setting.id), hidden, texts, candidate.run.sections, sections_with)
+        rerun(setting, self._variant(setting.id), hidden, texts, candidate.run, run_with, outcome)
 
     def _choose(self, codes: Sequence[SubmittedCode]) -> list[_Candidate]:
         promising, others = [], []

@@ -8,6 +8,7 @@ from psa_matlabish.execution.wire import Channel
 from psa_matlabish.port import call, port, run
 
 from . import values
+from .printing import Printed
 
 
 def serve(channel: Channel) -> NoReturn:
@@ -26,9 +27,10 @@ def _answer(channel: Channel, request: dict[str, Any]) -> None:
         Path("given").resolve(), Path("ported").resolve(), toolbox=request["toolbox"], formatted=False
     )
     if "names" in request:
+        printed = Printed()
         outcome = run(ported, request["file"], answers=())
         left = values.noted(outcome.variables, request["names"], request["others"])
-        channel.send(sections=[left], **_error(outcome.failure))
+        channel.send(sections=[left], printed=[printed.take()], **_error(outcome.failure))
         return
     channel.send(loaded=True)
     while True:

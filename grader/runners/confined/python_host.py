@@ -218,7 +218,7 @@ class _Student(importlib.abc.MetaPathFinder, importlib.abc.Loader):
                     break
                 resume = 0 if is_section else min(later)
         notes.finish()
-        return {"sections": notes.sections, "lines": notes.lines, "stops": stops}
+        return {"sections": notes.sections, "lines": notes.lines, "stops": stops, "printed": notes.printed}
 
     def _is_aside(self, error: BaseException) -> bool:
         """Saving to the student's own disk, or showing something with a library that is not here."""

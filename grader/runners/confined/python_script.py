@@ -4,6 +4,7 @@ import ast
 from typing import Any
 
 from . import values
+from .printing import Printed
 from .statements import takes_nothing
 
 _MOST_VARIABLES = 200
@@ -26,6 +27,8 @@ class Notes:
         """The functions whose variables count as the script's."""
         self.sections: list[dict[str, Any]] = []
         self.lines: list[int] = []
+        self.printed: list[str] = []
+        self._output = Printed()
         scope[_HOOK] = self._reached_within
 
     def reach(self, node: ast.stmt) -> None:
@@ -44,6 +47,7 @@ class Notes:
 
     def finish(self) -> None:
         self.sections.append(values.noted(self._scope, self._names, self._others))
+        self.printed.append(self._output.take())
 
     def _passed(self, line: int) -> list[int]:
         passed = [checkpoint for checkpoint in self._waiting if checkpoint <= line]
@@ -55,6 +59,7 @@ class Notes:
             self.lines.append(line)
             others = self._others if self._has_headings else ()
             self.sections.append(values.noted(self._scope, self._names, others))
+            self.printed.append(self._output.take())
 
     def _open(self, function: ast.FunctionDef, checkpoints: list[int]) -> None:
         def hook(line: int) -> list[ast.stmt]:

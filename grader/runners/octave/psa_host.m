@@ -16,6 +16,7 @@ function psa_host()
   end
   if isfield(request, 'script')
     psa_keep({request.names, request.others, request.has_headings});
+    psa_printed([home '/psa_printed.txt']);
     attempt(request, home);
     return
   end

@@ -2,10 +2,10 @@ function text = psa_keep(event)
   % psa_keep({names, others, has_headings}) chooses the variables; the others are noted only at headings and at
   % the end. psa_keep(line) notes their values as they now stand, and
   % psa_keep(problem) notes an error. text = psa_keep(problem or []) ends the script, and gives all as JSON.
-  persistent names others has_headings sections lines stops
+  persistent names others has_headings sections lines stops printed
   mlock();
   if iscell(event)
-    [names, others, has_headings, sections, lines, stops] = deal(event{:}, {}, {}, {});
+    [names, others, has_headings, sections, lines, stops, printed] = deal(event{:}, {}, {}, {}, {});
     return
   elseif ~isnumeric(event)
     stops{end + 1} = sprintf('[%d,%s]', numel(lines), psa_described(event));
@@ -31,8 +31,10 @@ function text = psa_keep(event)
     end
   end
   sections{end + 1} = ['{' psa_listed(fields) '}'];
+  printed{end + 1} = psa_printed();
   if nargout
-    text = ['"sections":[' psa_listed(sections) '],"lines":[' psa_listed(lines) '],"stops":[' psa_listed(stops) ']'];
+    text = ['"sections":[' psa_listed(sections) '],"lines":[' psa_listed(lines) '],"stops":[' psa_listed(stops) ...
+            '],"printed":[' psa_listed(printed) ']'];
   end
 end
 
