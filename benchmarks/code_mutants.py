@@ -83,7 +83,9 @@ def moved(task: Task, cases: Sequence[Case]) -> Iterator[Case]:
                 factor[:, : 3 if name == "busdata" else 2] = 1
                 value = value + (name == "linedata") * np.isin(range(value.shape[1]), (2, 4)) * 0.01
             inputs.append(value if name in FIXED else value * factor)
-        yield Case(case.label, tuple(inputs))
+        with contextlib.suppress(ArithmeticError):  # a network may have been moved past its collapse
+            task.solve(*inputs)
+            yield Case(case.label, tuple(inputs))
 
 
 def outputs_of(function: Callable[..., Any], task: Task, case: Case) -> list[Array] | None:

@@ -218,6 +218,7 @@ class PythonCode(SubmittedCode):
             "others": script.others(names),
             "has_headings": bool(headings),
             "checkpoints": [*headings, *checkpoints],
+            "cells": source.cells,
             "resumes": [*source.cells, *headings],
         }
         with self._running(script.file, script.text) as running:

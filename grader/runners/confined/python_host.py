@@ -29,6 +29,7 @@ from psa_matlabish.execution.source import error_places, run_source
 from psa_matlabish.execution.wire import Channel
 
 from . import stand_ins, values
+from .printing import show_as_jupyter, unshown
 from .python_script import Notes
 from .statements import as_main
 from .trials import Trials
@@ -198,14 +199,19 @@ class _Student(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         notes = Notes(vars(self._module), request)
         stops: list[tuple[int, dict[str, Any]]] = []
         resume = 0
-        for node in self._statements(self._module):
+        statements, text = (
+            self._statements(self._module),
+            Path(self._module.__file__ or "").read_text("utf-8"),
+        )
+        show_as_jupyter(statements, request["cells"], text)
+        for node in statements:
             if node.lineno < resume:
                 continue
             notes.reach(node)
             try:
                 self._run(self._module, node)
             except BaseException as error:
-                call = node.value if isinstance(node, ast.Expr) else None
+                call = unshown(node.value) if isinstance(node, ast.Expr) else None
                 is_section = isinstance(call, ast.Call) and getattr(call.func, "id", "") in notes.opened
                 if isinstance(error, ImportError) or (call and not is_section and self._is_aside(error)):
                     self._skipped.append(error)

@@ -117,11 +117,16 @@ class _Inert:
             raise AttributeError(name)
         return range if name in ("prange", "trange") else _Inert(f"{self._path}.{name}")
 
-    def __call__(self, *given: Any, **_: Any) -> Any:
+    def __call__(self, *given: Any, **options: Any) -> Any:
         if given and not isinstance(given[0], _Inert):
             if self._path.endswith("vectorize") and callable(given[0]):
                 return np.vectorize(given[0])
-            if callable(given[0]) or self._path.endswith(".tqdm"):
+            if self._path.endswith(".tabulate") and isinstance(given[0], list | tuple | np.ndarray):
+                rows = [head] if isinstance(head := options.get("headers"), list) else []
+                return "\n".join(
+                    "\t".join(map(str, np.ravel(np.array(row, object)))) for row in (*rows, *given[0])
+                )
+            if callable(given[0]) or self._path.endswith((".tqdm", ".Markdown", ".Math", ".Latex")):
                 return given[0]
         return self
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import textwrap
 
 import numpy as np
@@ -321,3 +322,51 @@ def test_a_notebook_is_also_run_in_the_order_of_its_counts(mark):
 def test_the_headings_of_a_plain_text_live_script(mark):
     text = f"%[text] ## Problem 1\n{script(EQUAL_AREA)}oops\n%[text] ## Problem 2\n{script(THERMAL)}"
     assert mark({"hw.m": text}, EQUAL_AREA, THERMAL).score == 20
+
+
+def only_printed(language):
+    """No variable holds an answer: each is worked out within the statement that prints it."""
+    text, prints = worked(language), []
+    for name, unit in (("critical_angle", "deg"), ("critical_time", "s")):
+        formula = re.search(rf"(?m)^{name} = (.*?);?$", text)
+        text = text.replace(formula[0], "")
+        say = 'print("{} = %.4f {}" % ({}))' if language == "python" else "fprintf('{} = %.4f {}\\n', {});"
+        prints.append(say.format(name.replace("_", " clearing "), unit, formula[1]))
+    return "\n".join([text, *prints])
+
+
+@in_both_languages()
+def test_what_a_script_prints_is_read_even_after_a_flood(mark, language):
+    flood = (
+        "for k in range(9000): print('step', k)" if language == "python" else "fprintf('step %d\\n', 1:9000);"
+    )
+    result = mark({"hw" + SUFFIX[language]: f"{flood}\n{only_printed(language)}"}, EQUAL_AREA)
+    assert (result.score, result.status) == (10, "graded"), result
+
+
+def test_a_wrong_printed_answer_is_wrong_and_a_sheet_wins_over_a_right_one(mark):
+    text = only_printed("python")
+    assert (
+        verdicts(mark({"a.py": text.replace('s" % (', 's" % (1.37 * ')}, EQUAL_AREA), EQUAL_AREA)[-1]
+        == "wrong"
+    )
+    files = {"a.py": text, "answers.txt": "critical_time = 0.987 s"}
+    assert verdicts(mark(files, EQUAL_AREA), EQUAL_AREA)[3:] == ["correct", "wrong"]
+
+
+def test_with_rerun_a_printed_answer_must_be_worked_out(mark):
+    text, time = only_printed("python"), EQUAL_AREA.variant(SEED, "s1").key["critical_time"]
+    typed = text.rpartition("\n")[0] + f"\nprint('critical clearing time = {time:.4f} s')"
+    for source, verdict in ((text, "correct"), (typed, "wrong")):
+        result = mark({"hw.py": source}, SetProblem(EQUAL_AREA, rerun=2))
+        assert verdicts(result, EQUAL_AREA)[3:] == ["correct", verdict]
+
+
+def test_a_notebook_shows_what_ends_a_cell_and_what_it_displays(mark):
+    *work, angle, time = only_printed("python").split("\n")
+    cells = (
+        "\n".join(work),
+        "from IPython.display import Markdown, display\n" + angle.replace("print", "display(Markdown") + ")",
+        "# critical clearing time\n" + time.partition(" % ")[2][:-1],
+    )
+    assert verdicts(mark({"hw.ipynb": notebook(*cells)}, EQUAL_AREA), EQUAL_AREA) == ["correct"] * 5
