@@ -1,6 +1,5 @@
 """Deciding which quantity answers which part, from all the evidence together."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -103,15 +102,20 @@ class AnswerFinder:
     def _entry_of_a_matrix(self, part: Part) -> Offer | None:
         """Whoever has given the right Zbus has given Z12."""
         weighing = self._weighing
-        index = re.fullmatch(r"([A-Z])([1-9])([1-9])", part.name)
-        if not index:
-            return None
-        row, column = int(index[2]), int(index[3])
+        key = weighing.variant.key
         for name, found in weighing.found.items():
-            if name[0] == index[1] and found.offer.values[0].ndim == 2:
-                entry = found.offer.values[0][row - 1 : row, column - 1 : column].squeeze()
-                if passes(entry, weighing.variant.key[part.name], part):
-                    return replace(found.offer, values=[entry], name=0.0, aspect=f"{SCATTERED} {part.name}")
+            matrix, wanted = np.asarray(key[name]), key[part.name]
+            if (
+                matrix.ndim == 2
+                and found.offer.values[0].shape == matrix.shape
+                and not np.ndim(wanted)
+                and wanted
+            ):
+                for entry in map(np.asarray, found.offer.values[0][matrix == wanted]):
+                    if passes(entry, wanted, part):
+                        return replace(
+                            found.offer, values=[entry], name=0.0, aspect=f"{SCATTERED} {part.name}"
+                        )
         return None
 
     def _likeliest_mistake(self) -> Mapping[str, Value] | None:

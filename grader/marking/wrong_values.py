@@ -1,6 +1,7 @@
 """Finding the wrong answers on a sheet, and those that follow from them, in the order of working."""
 
 from collections.abc import Mapping, Sequence
+from heapq import nlargest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ from problems.model.parts import Part, Value
 
 _TAKEN_AS_WRONG = 3.5
 """Less than for a right value: the part earns nothing either way, and later parts may follow from it."""
+_MOST_WEIGHED = 80
+"""For one part, those with the best labels and values. A pasted table may hold thousands."""
 _MOST_TRIED = 4
 """Wrong values that are each carried on, to see which the later answers follow from."""
 _EXPLAINED = -2.0
@@ -103,6 +106,12 @@ class WrongValues:
             return free[0], any(hit.passes for hit in followed.values())
         mistaken = [steps[part.name] for _, steps in weighing.variant.mistaken if part.name in steps]
         nearly = self._hits(part, [key, *mistaken])
+
+        def promise(offer: Offer) -> tuple[float, int]:
+            hits = filter(None, (followed.get(_which(offer)), nearly.get(_which(offer))))
+            return weighing.standing(part, offer) + sum(hit.evidence for hit in hits), offer.quantity.order
+
+        free = nlargest(_MOST_WEIGHED, free, promise) if len(free) > _MOST_WEIGHED else free
         weighed = (
             self._weighed(part, each, followed.get(_which(each)), nearly.get(_which(each))) for each in free
         )
