@@ -17,7 +17,7 @@ from grader.answers.units import UNIT
 _IN_WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 _ONE = rf"(?:\d{{1,4}}|(?i:{'|'.join(_IN_WORDS)}))"
 _COUNTS = re.compile(
-    rf"(?<![\w.*/^+×-])(?<![*/^+×-] ){_ONE}(?:(?:,? (?:then|and) |, ?| ?[-→>] ?| ){_ONE}(?![\w.]\d))*"
+    rf"(?<![\w.*/^+×-])(?<![*/^+×-] )(?<!out of ){_ONE}(?:(?:,? (?:then|and) |, ?| ?[-→>] ?| ){_ONE}(?![\w.]\d))*"
     rf"(?![\w*/^+×]|\.\d| [*/^+×x=-] | ?{UNIT}\b)"
 )
 _CLAUSE_END = re.compile(r"[,;(]|\.(?!\d)|→|\b(?:and|so|but|which|hence)\b|\d+\.\d+")

@@ -80,7 +80,7 @@ _ONE_THOUSANDS = re.compile(r"(?<![\w.,(\[])([1-9]\d{0,2}),(\d{3})(?= ?[A-Za-zΩ
 """Where other numbers on the line have a decimal point."""
 # `P = 12 068 W`, but not `plant 1 250 MW` or a row of numbers.
 _SPACED_THOUSANDS = re.compile(
-    r"((?:[=:(+*/\t-]|\b(?:is|of|are|to|at|by|gives|and)) ?j?)([1-9]\d{0,2}(?: \d{3})+)"
+    r"((?:[=:(+*/\t→~,-]|\b(?:is|of|are|to|at|by|gives|and|or|about|be|get|costs?)) ?j?)([1-9]\d{0,2}(?: \d{3})+)"
     r"(?=(?:\.\d+)?(?: ?[A-Za-zΩ$∠*/)]| [-+] )|\.\d+\.?$|(?<= 0\d\d))"
 )
 _THIN_SPACE = re.compile("(?<=\\d)[\u2009\u202f](?=\\d{3}(?!\\d))")

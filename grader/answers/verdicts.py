@@ -143,6 +143,7 @@ def said_in(text: str, form: Form) -> Iterator[Said]:
             "?" in (text[end - 1 : end], text[-1])
             or _SUPPOSED.search(_FOUND_TO.sub(r"\1", before))
             or _DESCRIBES.match(after)
+            or (is_a_name and form.choices and re.match(r" ?[=:] ?-?\d", after))  # each is worked out in turn
             or (claim and not _is_claimed(claim, phrase[0], typed[: phrase.start()]))
             or (is_a_name and re.match(r"_\d|\d|.*[=:?] *(?:\w+\W*$|yes|no\b|(?:un)?stable)", after))
         ):

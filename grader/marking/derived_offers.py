@@ -276,7 +276,7 @@ def _aspects(
     yield written._replace(value=np.abs(value) + 0j), of("magnitude"), "size"
     if np.any(np.real(value)):
         yield written._replace(value=np.real(value) + 0j), label, "real"
-        yield written._replace(value=np.imag(value) + 0j), label, "imaginary"
+    yield written._replace(value=np.imag(value) + 0j), label, "imaginary"
 
 
 def _from_halves(value: NDArray[Any], shape: tuple[int, ...]) -> Iterator[NDArray[Any]]:

@@ -35,6 +35,8 @@ _TURNS = re.compile(
 """Words by which a sentence may say the opposite of its verdict."""
 _FEW_WORDS = 7
 """In so few, as in `so the machine is not stable`, a denial can belong to nothing else."""
+_IN_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}(?!\d)")
+"""One number, which may have been taken for two guesses."""
 _TWO_WORDS = re.compile(r"\b[A-Za-z]{2,}[ ,]+[A-Za-z]{2}")
 _A_SENTENCE = re.compile(r"(?:\b[A-Za-z]{2,}[ ,]+){3}[A-Za-z]{2}")
 
@@ -114,7 +116,12 @@ class Doubts:
         is_named = offer is not None and bool(offer.values) and offer.name >= PLAINLY and not offer.aspect
         is_diagnosed = bool(mistake) and mistake not in RIGHT_FIGURES
         figures = self._figures
-        if offer and isinstance(offer.error, Refused) and offer.name >= BY_SYMBOL:
+        if (
+            offer
+            and isinstance(offer.error, Refused)
+            and offer.name >= BY_SYMBOL
+            and not _IN_THOUSANDS.search(offer.quantity.source.text)
+        ):
             # A hedge or a wrong unit is not saved by its own figures, but the answer may stand elsewhere.
             refused = offer.quantity.source
             figures = FigureSearch([row for row in self._work.searched if row.source != refused])

@@ -38,7 +38,10 @@ def unhedged(weighing: Weighing, part: Part, found: Found) -> Found:
             or not other.values
         ):
             continue
-        joined_by = max(beside, quantity, key=lambda each: each.order).joined_by
+        later = max(beside, quantity, key=lambda each: each.order)
+        joined_by = later.joined_by
+        if "%" in later.text and later.label.after.startswith("of "):
+            continue  # 0.742 pu, or 148% of the load
         if (
             joined_by == "="
             or other.values[0].shape != offer.values[0].shape

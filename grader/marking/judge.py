@@ -80,9 +80,9 @@ class Judge:
                 self._judge(self._parts[name], matches[name], results[name])
             elif name in self._parts:
                 self._note_followed_values(self._parts[name])
-        # A mistake that shows in one answer would have changed those that were not found, too.
+        # A mistake that shows in one answer would have changed others too, whether or not they were found.
         for steps in (steps for charged in self._charged for steps in charged.diagnosis.worked):
-            for name in self._parts.keys() & steps.keys() - matches.keys():
+            for name in self._parts.keys() & steps.keys() - self._right.keys():
                 if not np.array_equal(steps[name], self._variant.key[name]):
                     self.followed_values.setdefault(name, []).append(steps[name])
 

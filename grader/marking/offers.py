@@ -65,6 +65,11 @@ class Offer:
         return self.quantities[-1]
 
     @property
+    def is_whole(self) -> bool:
+        """No piece of something else, though a phasor may have been written as two numbers."""
+        return self.aspect in ("", "polar", "parts")
+
+    @property
     def is_formal(self) -> bool:
         """Written as the blank sheet asks."""
         return self.name >= BY_NAME and self.quantity.is_alone and not self.aspect

@@ -31,6 +31,7 @@ from grader.marking.relations import (
 )
 from grader.marking.scattered import SCATTERED
 from grader.marking.weighing import (
+    A_WORD,
     AS_WELL,
     BETTER,
     FAR_BETTER,
@@ -92,9 +93,12 @@ def doubt_exchanged(weighing: Weighing, placed: Sequence[str]) -> None:
             continue
         crossed = ((one.offer, first, second), (two.offer, second, first))
         gains = [fit(offer, other) - fit(offer, own) for offer, own, other in crossed]
-        is_called_so = any(not offer.aspect and fit(offer, other) >= SOMEWHAT for offer, _, other in crossed)
+        is_called_so = any(offer.is_whole and fit(offer, other) >= A_WORD for offer, _, other in crossed)
         if (
-            all(gain >= AS_WELL or offer.aspect for gain, (offer, _, _) in zip(gains, crossed, strict=True))
+            all(
+                gain >= AS_WELL or not offer.is_whole
+                for gain, (offer, _, _) in zip(gains, crossed, strict=True)
+            )
             and sum(gains) >= FAR_BETTER
             and is_called_so
             and not weighing.right_hits(weighing.parts[first], [two.offer])
@@ -195,7 +199,7 @@ class _Challenge:
         offer, one, two = self._offer, self._offer.quantity, other.quantity
         if not other.values or other.aspect or two.role in (Role.CELL, Role.FACTOR):
             return False
-        if two in offer.quantities and offer.aspect in ("", "polar", "parts"):
+        if two in offer.quantities and offer.is_whole:
             return False
         if two.role in (Role.COMPUTED, Role.ASIDE) and one.role is not two.role:
             return False

@@ -23,6 +23,7 @@ _NAMED = re.compile(
     r"\W{0,3}([^=:?\n]{1,150}?) ?(?:\?[ =:]*|[=:]|→)\s*(\S.*)|(\w+_\w+) (?:- )?(\S.*)", re.DOTALL
 )
 _YES_OR_NO = re.compile(r"\W*(?:yes|no(?=\s*(?:[^\w\s]|$))|true|false)\b", re.IGNORECASE)
+_ASKED_AND_ANSWERED = re.compile(r"([^?\n]{1,150})\? +((?i:yes|no)\b.*)", re.DOTALL)
 _ANSWER_MARK = re.compile(r"^(?:A|Ans|Answer)[.:] *")
 _FLAGS = re.compile(r"\[?(?:\s*(?:[01]|true|false|yes|no)\b[,;]?){2,}\s*\]?", re.IGNORECASE)
 _PLACES = {"first": slice(1), "second": slice(1, 2), "third": slice(2, 3), "last": slice(-1, None)}
@@ -106,6 +107,8 @@ def _attributed(
             continue
         if not names and _YES_OR_NO.match(reply := _ANSWER_MARK.sub("", text)):  # to the question above it
             names, text = (sentence.label.context.rpartition("\n")[2],), reply
+        elif not names and (asked := _ASKED_AND_ANSWERED.fullmatch(text)):
+            names, text = (asked[1],), asked[2]
         elif not names and (named := _NAMED.fullmatch(text)):
             names, text = (named[1] or named[3],), named[2] or named[4]
         fits = naming.fits(QuantityLabel(names)) if names else {}

@@ -45,7 +45,7 @@ _OWN_NOTATION = -1.0
 """A label that fits no other part counts no worse than this, since students have their own symbols."""
 _TWO_NUMBERS = 1.5
 """A phasor must match in both its parts, though the two are not wholly separate evidence."""
-_A_WORD = 1.4
+A_WORD = 1.4
 """A label that fits this well has some word of the part's."""
 _PICKS = re.compile(
     r"\b(?:cho(?:o?se|ice)\w*|select\w*|pick\w*|take|use|next|round\w*"
@@ -273,7 +273,7 @@ class Weighing:
         return not REJECTS.search(said) and bool(
             _PICKS.search(f"{label.before} {said}")
             or offer.quantity.item == list(self.parts).index(part.name)
-            or self.source.own_fit(offer, part.name) >= _A_WORD
+            or self.source.own_fit(offer, part.name) >= A_WORD
         )
 
     def _is_reworked(self, name: str, offer: Offer) -> bool:

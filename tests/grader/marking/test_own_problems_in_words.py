@@ -49,6 +49,8 @@ def feeder(tmp_path_factory):
         ("n", "1000/47.3 = 21.14 -> round down, 21 modules"),
         ("n", "I would put 21 in a string and 3 strings in parallel."),
         ("n", "1000/47.3 = 21.14, say 21"),
+        ("n", "That makes 21 in a string out of 120."),
+        ("bill", "bill = 96.69 x 466.2 → 45 079 $"),
         ("sag", "The sag is 2.698 m/span."),
         ("M", "PSM B 6"),
         ("bill", "Quantity\tValue\nYearly cost\t45 079 $"),
@@ -138,6 +140,7 @@ def test_two_answers_that_are_out_by_one_factor_are_one_slip(second, verdict):
         ("whether unit 1 is at its upper limit", "Unit 1 sits at its maximum limit.", "correct"),
         ("whether unit 1 is at its upper limit", "Unit 1 is well below its upper limit.", "held"),
         ("whether one meter must have its leads reversed", "So no reversal is needed.", "wrong"),
+        ("whether the loop is damped", "Damped at K = 40? Yes, though lightly.", "correct"),
         ("whether the machine stays in step", "It is therefore unstable.", "wrong"),
         (
             "whether the earth fault is worse than the phase fault",
@@ -160,3 +163,14 @@ def test_a_student_who_says_i_names_no_current():
     naming = naming_of((Form("I", "A", ask="the load current"),))
     assert naming.fits(QuantityLabel(("Adding the drop I get",)))["I"] < LIKELY
     assert naming.fits(QuantityLabel(("Adding the two, I is",)))["I"] > LIKELY
+
+
+def test_a_negative_reactance_may_have_its_j(tmp_path):
+    fields = '[[part]]\nname = "Xs"\nask = "the secondary reactance"\nunit = "pu"'
+    problem = problem_from(tmp_path, "Xs = (0.0751 + 0.04 - 0.1303)/2;", fields)
+    verdicts = [
+        marked(f"So Z2 = {each} pu (secondary)", problem)["own"]["Xs"].verdict
+        for each in ("-j0.007600", "j0.0066")
+    ]
+    assert verdicts[0] == "correct"
+    assert verdicts[1] in ("wrong", "missing")
