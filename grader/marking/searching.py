@@ -82,15 +82,21 @@ class FigureSearch:
             return None
         ways = _ways_of_writing(entries[:_MOST_ENTRIES], unit, in_any_unit=in_any_unit)
         usable = sizes >= steps * 10 ** (_LEAST_FIGURES - 1 - (not is_one))
-
-        def shown(usable: NDArray[np.bool_]) -> SheetLine | None:
-            found = _places(ways, np.where(usable, sizes, np.nan), steps)
-            return (
-                lines[found.max()] if np.count_nonzero(found >= 0) >= _SHARE_OF_ENTRIES * len(found) else None
+        if in_any_unit:  # a key of just 0.89 has no more figures to show
+            is_exact = np.isclose(
+                sizes[:, None], np.abs([entries[0].real, entries[0].imag]), rtol=1e-9, atol=0
             )
-
-        # Most searches find nothing, and are spared the second.
-        return shown(usable) and shown(usable & ~_are_among(spent, sizes, steps))
+            usable |= is_exact.any(axis=1) & (steps < 1)
+        first, second = (
+            _fitting(each, ways.near, sizes, steps) & usable for each in (ways.first, ways.second)
+        )
+        is_shown = first.any(axis=2) & second.any(axis=2)
+        if np.count_nonzero(is_shown.any(axis=0)) < _SHARE_OF_ENTRIES * is_shown.shape[1]:
+            return None
+        # The currents of a balanced load share their size, so one of a phasor's two numbers may be spent.
+        telling = (first | second) & ~_are_among(spent, sizes, steps) & is_shown[..., None]
+        found = np.where(telling.any(axis=2), telling.argmax(axis=2), -1).max(axis=0)
+        return lines[found.max()] if (found >= 0).mean() >= _SHARE_OF_ENTRIES else None
 
 
 class _Ways(NamedTuple):
@@ -115,21 +121,21 @@ def _ways_of_writing(entries: NDArray[Any], unit: str, *, in_any_unit: bool) -> 
         decade = 10.0 ** -np.floor(np.log10(size.max()))  # a power of ten may have been lost
         scales = (*_OTHER_UNITS.get(unit, ()), *_USUAL_SCALES, *[decade] * (not 1e-3 < decade < 1e3))
         ways += [(plain * scale, plain * scale, near / 3) for scale in scales if entries.size == 1]
+        ways += [(size * scale, np.degrees(angle), near) for scale in (1e-3, 1e3)]
         # Under a common factor, as MATLAB prints them.
         ways += [(real * factor, imaginary * factor, near) for factor in (decade, decade / 10)]
     return _Ways(*map(np.array, zip(*ways, strict=True)))
 
 
-def _places(ways: _Ways, sizes: NDArray[np.float64], steps: NDArray[np.float64]) -> NDArray[np.intp]:
-    """For each entry, the index of a numeral that shows it, or -1."""
-
-    def fitting(wanted: NDArray[np.float64]) -> NDArray[np.bool_]:
-        reach = np.maximum((ways.near[:, None] * wanted)[..., None], steps / 2)
-        return np.abs(sizes - wanted[..., None]) <= reach
-
-    first = fitting(ways.first)
-    is_shown = first.any(axis=2) & fitting(ways.second).any(axis=2)
-    return np.where(is_shown, first.argmax(axis=2), -1).max(axis=0)
+def _fitting(
+    wanted: NDArray[np.float64],
+    near: NDArray[np.float64],
+    sizes: NDArray[np.float64],
+    steps: NDArray[np.float64],
+) -> NDArray[np.bool_]:
+    """By way of writing, entry and numeral."""
+    reach = np.maximum((near[:, None] * wanted)[..., None], steps / 2)
+    return np.abs(sizes - wanted[..., None]) <= reach
 
 
 def _are_among(
