@@ -16,6 +16,7 @@ from grader.marking.judge import Judge
 from grader.marking.matching import accepted_values, best_match
 from grader.marking.offers import SAYS_J, Offer
 from grader.marking.quoting import point_to, quoted_line
+from grader.marking.relations import FIGURES
 from grader.marking.searching import FigureSearch
 from grader.marking.weighing import Found
 from grader.model.entries import SheetLine
@@ -211,6 +212,8 @@ class Doubts:
     def _may_be_one_slip(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """With an earlier answer that is wrong, or that may stand on the sheet unfound."""
         lost = [name for name in self._variant.key if name in results and results[name].verdict not in EARNED]
+        if any(self._is_worked_from(part.name, name) for name in lost[: lost.index(part.name)]):
+            return True
         if len(lost) > _MOST_DOUBTED and len(results) - len(lost) < 2:
             return False
         return bool(self._judge.followed_values.get(part.name)) or any(
@@ -218,6 +221,14 @@ class Doubts:
             and (name in self._found or self._finder.has_leftovers(self._variant.parts[name]))
             for name in lost[: lost.index(part.name)]
         )
+
+    def _is_worked_from(self, name: str, earlier: str) -> bool:
+        """The student's own figures for the earlier part stand in the formula for this one."""
+        if earlier not in self._found:
+            return False
+        source, result = (self._found[each].offer.quantity for each in (earlier, name))
+        formula = self._work.rows[result.row].text
+        return source.row != result.row and any(each in formula for each in FIGURES.findall(source.text))
 
 
 def _may_be_misassembled(offer: Offer, result: PartResult, results: Mapping[str, PartResult]) -> bool:
