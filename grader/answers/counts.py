@@ -36,12 +36,13 @@ def _counts(work: StudentWork) -> Iterator[SheetQuantity]:
         text = work.rows[at].text.replace("\n", " ").replace("\t", " ")
         order = work.quantities[max(bisect_right(rows, at) - 1, 0)].order if rows else 0
         for found in _COUNTS.finditer(text):
-            before = _CLAUSE_END.split(text[max(found.start() - 100, 0) : found.start()])[-1].split()
+            earlier = text[max(found.start() - 100, 0) : found.start()]
+            before = _CLAUSE_END.split(earlier)[-1].split()
             after = _CLAUSE_END.split(text[found.end() : found.end() + 60])[0].split()
             words = " ".join([*before[-_WORDS_BEFORE:], *after[:_WORDS_AFTER]]).strip(" :=[]")
             numbers = [_value(each) for each in re.findall(rf"\b{_ONE}\b", found[0])]
             value = np.array(numbers) if len(numbers) > 1 else numbers[0]
-            label = QuantityLabel((words,), after=" ".join(after))
+            label = QuantityLabel((words,), earlier, " ".join(after))
             source = work.rows[at].source
             yield SheetQuantity(
                 [Written(value, "", 1.0)], found[0], label, source, row=at, order=order, statement=-1

@@ -12,6 +12,7 @@ from grader.answers.verdicts import speaks_of
 from grader.marking.chance import numeric_steps
 from grader.marking.diagnosis import RIGHT_FIGURES
 from grader.marking.finding import AnswerFinder
+from grader.marking.follow_through import Reworking
 from grader.marking.judge import Judge
 from grader.marking.matching import accepted_values, best_match
 from grader.marking.offers import SAYS_J, Offer
@@ -29,6 +30,7 @@ from problems.model.problem import Variant
 _MOST_DOUBTED = 3
 """Wrong answers in one worked problem. So few may all be one slip, by a route that we do not know. So may more, where
 two others earn their marks."""
+_NUDGE = 1.01
 _TURNS = re.compile(
     r"\b(?:\w*n[o']t|no|nor|none|nothing|n?either|never|without|but|only|\w*though|unless|except)\b",
     re.IGNORECASE,
@@ -212,15 +214,22 @@ class Doubts:
     def _may_be_one_slip(self, part: Part, results: Mapping[str, PartResult]) -> bool:
         """With an earlier answer that is wrong, or that may stand on the sheet unfound."""
         lost = [name for name in self._variant.key if name in results and results[name].verdict not in EARNED]
-        if any(self._is_worked_from(part.name, name) for name in lost[: lost.index(part.name)]):
+        earlier = lost[: lost.index(part.name)]
+        if any(self._is_worked_from(part.name, name) for name in earlier):
             return True
         if len(lost) > _MOST_DOUBTED and len(results) - len(lost) < 2:
             return False
         return bool(self._judge.followed_values.get(part.name)) or any(
-            not results[name].mistake
-            and (name in self._found or self._finder.has_leftovers(self._variant.parts[name]))
-            for name in lost[: lost.index(part.name)]
+            not results[name].mistake if name in self._found else self._may_be_unfound_cause(name, part)
+            for name in earlier
         )
+
+    def _may_be_unfound_cause(self, name: str, part: Part) -> bool:
+        """The solution works this part from that one, or some result on the sheet may be it."""
+        key = self._variant.key
+        run = Reworking(self._variant).trial(name, np.asarray(key[name]) * _NUDGE)
+        leads_on = not np.array_equal(run.get(part.name, key[part.name]), key[part.name])
+        return leads_on or self._finder.has_leftovers(self._variant.parts[name])
 
     def _is_worked_from(self, name: str, earlier: str) -> bool:
         """The student's own figures for the earlier part stand in the formula for this one."""

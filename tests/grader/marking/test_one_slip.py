@@ -65,7 +65,7 @@ def test_a_verdict_that_follows_a_slip_is_marked():
 
 
 def test_a_wrong_answer_worked_from_an_earlier_one_by_an_unknown_route_goes_to_a_person():
-    text = "E = 1.21∠31°\ndelta0 = 35.61°\nPmax = 1.47\nδcr = 70.12°\ntc = sqrt(0.0019 * (70.12 - 35.61)) = 0.2561 s"
+    text = "E = 1.21∠31°\ndelta0 = 35.61°\nPmax = 1.47\nδcr = 70.12°\ntc = sqrt(0.005 * (70.12 - 35.61)) = 0.4154 s"
     found = verdicts(text, "equal-area-fault-at-bus")
     assert found["critical_time"] == "held"
     assert found["Pmax"] == "wrong"

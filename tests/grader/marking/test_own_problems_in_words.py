@@ -86,6 +86,11 @@ def test_units_from_beyond_the_bank(written, asked, ratio):
     assert conversion(written, Form("x", asked)) == pytest.approx(ratio)
 
 
+def test_a_count_with_its_words_further_off_goes_to_a_person(feeder):
+    text = "loss = 96.69 kW\ndrop = 287.3 V\nA string cannot have part of a panel, so 21 it is."
+    assert marked(text, feeder)["own"]["n"].verdict in ("correct", "held")
+
+
 def test_a_slip_in_a_variable_that_is_no_part_is_charged_once(feeder):
     found = marked("I = 175.0 A\nloss = 119.4 kW\ndrop = 310.1 V\nsag = 2.698 m", feeder)["own"]
     assert [found[name].verdict for name in ("loss", "drop", "sag")] == ["wrong", "follow_through", "correct"]
