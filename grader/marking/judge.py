@@ -81,8 +81,8 @@ class Judge:
             elif name in self._parts:
                 self._note_followed_values(self._parts[name])
         # A mistake that shows in one answer would have changed others too, whether or not they were found.
-        for steps in (steps for charged in self._charged for steps in charged.diagnosis.worked):
-            for name in self._parts.keys() & steps.keys() - self._right.keys():
+        for first, steps in ((first, steps) for first, told in self._charged for steps in told.worked):
+            for name in self._parts.keys() & steps.keys() - {first.name, *self._right}:
                 if not np.array_equal(steps[name], self._variant.key[name]):
                     self.followed_values.setdefault(name, []).append(steps[name])
 
