@@ -62,20 +62,27 @@ def measure(folder: Path, count: int) -> tuple[float, float, float]:
     return first.seconds, first.peak_mb, again.seconds
 
 
+def import_numpy_seconds() -> list[float]:
+    return [run(*IMPORT_NUMPY).seconds for _ in range(15)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--students", type=int, nargs="+", default=[1000])
     counts = parser.parse_args().students
-    floor = statistics.median(run(*IMPORT_NUMPY).seconds for _ in range(15))
-    print(f'python -c "import numpy": {1000 * floor:.0f} ms')
-    print("students  seconds  ms each  of the floor  of the first  peak MB  re-run s  times as fast")
+    print(
+        "students  seconds  ms each  import numpy ms  of the floor  of the first  peak MB  re-run s  times as fast"
+    )
     first = None
     for count in counts:
         with tempfile.TemporaryDirectory() as folder:
+            floors = import_numpy_seconds()
             seconds, memory, again = measure(Path(folder), count)
+        floor = statistics.median(floors + import_numpy_seconds())  # a machine's speed drifts
         first = first or seconds
         print(
-            f"{count:8} {seconds:8.1f} {1000 * seconds / count:8.1f} {seconds / count / floor:13.3f} "
+            f"{count:8} {seconds:8.1f} {1000 * seconds / count:8.1f} {1000 * floor:16.0f} "
+            f"{seconds / count / floor:13.3f} "
             f"{seconds / first:13.1f} {memory:8.0f} {again:9.2f} {seconds / again:14.1f}",
             flush=True,
         )

@@ -190,6 +190,11 @@ class Doubts:
             and (quantity.is_alone or "\t" not in quantity.source.text)
             and not (offer.aspect or re.search(r"[a-z]{3}", quantity.label.after.replace("Ans", "")))
         )
+        units = {quantity.label.unit, *(each.unit for each in quantity.meanings[:1])}
+        says_degrees = any(unit.lower().startswith(("°", "deg")) for unit in units)
+        is_clear = is_clear or (
+            says_degrees and result.mistake == "radians for degrees" and not offer.values[0].imag.any()
+        )
         is_clear = is_clear and "\ufffd" not in quantity.source.text
         says_j = any(SAYS_J.search(row.text) for row in self._work.searched)
         if result.mistake in RIGHT_FIGURES and (not is_clear or (result.mistake == "missing j" and says_j)):

@@ -104,8 +104,11 @@ def doubt_exchanged(weighing: Weighing, placed: Sequence[str]) -> None:
             and not weighing.right_hits(weighing.parts[first], [two.offer])
         ):
             if _is_exchanged_by_a_mistake(weighing, first, second):
-                weighing.take(weighing.parts[first], two.offer)
-                weighing.take(weighing.parts[second], one.offer)
+                for name, other in ((first, two.offer), (second, one.offer)):
+                    same = (each for each in weighing.offers[name] if each.quantities == other.quantities)
+                    weighing.take(
+                        weighing.parts[name], next((o for o in same if o.aspect == other.aspect), other)
+                    )
                 continue
             for each, other in ((one, two), (two, one)):
                 each.doubt, each.doubted = "two answers may have been exchanged", other.offer

@@ -55,6 +55,11 @@ def test_a_matrix_names_its_mistake_though_a_later_answer_was_found_another_way(
     assert [found[name].verdict for name in ("Pm", *names[1:])] == ["correct"] + ["follow_through"] * 2
 
 
+def test_radians_that_are_called_degrees_are_wrong_and_need_no_person():
+    text = "E = 1.038∠28.79°, Pmax = 2.076\nSo δcr = 1.4176 degrees or so, and tcr = 0.2413 s"
+    assert lost(text, "equal-area-fault-at-bus") == {"critical_angle": "wrong"}
+
+
 def test_a_verdict_that_follows_a_slip_is_marked():
     problem = bank()["loss-of-one-parallel-line"]
     variant, setting = problem.variant("seed", "s"), SetProblem(problem)
