@@ -1,5 +1,6 @@
 """The verdict and feedback for each case of a coding task."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -197,6 +198,17 @@ class CaseMarker:
 
     def _call(self, slot: Slot) -> str:
         return self._task.call(slot.case, self.code.language)
+
+
+def has_a_placeholder(calls: Sequence[CaseCall]) -> bool:
+    """Whether a wrong output is one and the same number throughout, such as the 0 of a part never written."""
+    returned = [call for call in calls if call.outputs is not None]
+    outputs = zip(*(call.outputs or () for call in returned), strict=True)
+    misses = zip(*(call.misses for call in returned), strict=True)
+    return any(
+        any(missed) and len({number for value in values for number in value.flat}) < 2
+        for values, missed in zip(outputs, misses, strict=True)
+    )
 
 
 def likely(mistake: str, advice: str = "") -> str:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from grader.marking.code.cases import CaseCall
+from grader.marking.code.cases import CaseCall, has_a_placeholder
 from grader.marking.code.judging import DISTORTIONS, Array, Distortion, outputs_swapped, wrong_entries
 from grader.marking.code.repair.bench import CUT_SHORT
 from problems.model.task import Results, Task
@@ -34,6 +34,8 @@ def usual_mistake(task: Task, calls: Sequence[CaseCall]) -> Mistake | None:
         for slip in task.slips:
             if _explains([slip.gives], calls):
                 return None if slip.is_method or slip.is_gross else (slip.name, slip.advice)
+        if has_a_placeholder(calls):
+            return None
         if found := _in_the_outputs(task, calls):
             return found
         for mistake, changes in _in_the_inputs(task, calls):

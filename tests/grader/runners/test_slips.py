@@ -215,6 +215,8 @@ def test_a_task_with_no_named_mistakes_gets_the_same(marker):
         ("ybus", ("y / a**2 + 1j * B", "(y + 1j * B) / a**2")),
         ("newton", ("range(20)", "range(3)")),
         ("newton", ("+ np.diag(I.conj() *", "- np.diag(I.conj() *")),
+        ("newton", ("by_size.real]", "by_size.real * x[n:]]")),
+        ("critical-time", ("cos(d0)", "cos(d0 * V)")),
         ("critical-time", ("pi - asin(", "pi - sin(")),
         ("newton", ("np.zeros(n), busdata", "busdata[:, 3], busdata")),
     ],
@@ -321,3 +323,95 @@ def test_a_slip_in_a_function_that_calls_itself(marker):
         end
     """
     assert score(marker.parts({"kron_reduce.m": text}, "code-kron")) == ONE_SLIP
+
+
+DISPATCH = """
+    import numpy as np
+    def economic_dispatch(cost, limits, B, demand):
+        low, high = 0, 100
+        for _ in range(40):
+            lam = (low + high) / 2
+            P = (lam - cost[:, 0]) / (2 * cost[:, 1] + 2 * lam * B)
+            loss = B @ P**2
+            P = np.maximum(P, limits[:, 0])
+            P = np.minimum(P, limits[:, 1])
+            low, high = (lam, high) if sum(P) < demand + loss else (low, lam)
+        return P, lam, loss
+"""
+
+
+def test_a_statement_that_comes_too_early_is_moved(marker):
+    parts = marker.parts({"a.py": DISPATCH}, SetTask(bank_item("code-dispatch")))
+    assert score(parts) == ONE_SLIP and "loss = B @ P**2" in told(parts)
+
+
+def test_two_variables_exchanged_in_three_places(marker):
+    text = """
+        import numpy as np
+        def build_ybus(linedata):
+            Y = np.zeros([int(linedata[:, :2].max())] * 2, complex)
+            for row in linedata:
+                f = int(row[1]) - 1
+                t = int(row[0]) - 1
+                y, a = 1 / complex(row[2], row[3]), row[5]
+                Y[f, f] += y / a**2 + 1j * row[4]
+                Y[t, t] += y + 1j * row[4]
+                Y[[f, t], [t, f]] -= y / a
+            return Y
+    """
+    bare = SetTask(replace(TASKS["code-ybus"], slips=()), slip_cost=0.05)
+    assert "every case passes" in told(marker.parts({"a.py": text}, bare))
+
+
+@pytest.fixture
+def only_imitation(monkeypatch):
+    monkeypatch.setattr(slips, "_mended", lambda *_: None)
+    monkeypatch.setattr(slips, "_wrong_formula", lambda *_: None)
+
+
+def test_a_slip_is_known_where_the_model_solution_can_make_it_too(marker, only_imitation):
+    files = slipped("code-critical-time", "python", "P2 * sin(d))", "P2 * sin(d0))")
+    parts = marker.parts(files, "code-critical-time")
+    assert score(parts) == ONE_SLIP
+    assert "sin(d0)) / 100" in parts[1].staff_note and "/ 100" not in told(parts)
+
+
+@pytest.mark.parametrize(
+    ("task", "edit"),
+    [
+        ("critical-time", ("return t,", "return 0,")),
+        ("euler", ("F(guess)", "F(x[i])")),
+        ("kron", (" - Y[n:, :n] @ np.linalg.solve(Y[:n, :n], Y[:n, n:])", "")),
+        ("zbus", ("Z = Z - np.outer", "_ = Z - np.outer")),
+    ],
+)
+def test_the_model_solution_with_its_work_taken_out_is_no_slip(marker, only_imitation, task, edit):
+    bare = SetTask(replace(TASKS[f"code-{task}"], slips=()))
+    assert score(marker.parts(slipped(f"code-{task}", "python", *edit), bare)) <= 6
+
+
+def test_the_one_wrong_output_of_three_is_traced_to_its_formula(marker, no_search):
+    text = """
+        from cmath import cosh, sinh, sqrt, tanh
+        def long_line_model(z, y, km):
+            g = sqrt(z * y) * km
+            Z, Y = (z * km * sinh(g) / g, y * km * sinh(g) / g) if g else (z * km, 0)
+            shunt = {}
+            return [[cosh(g), Z], [Y, cosh(g)]], Z, shunt
+    """
+    task = SetTask(replace(bank_item("code-long-line"), slips=()))
+    parts = marker.parts({"a.py": text.format("Y / (1 + tanh(g) ** 2)")}, task)
+    assert (score(parts), parts[0].slip.line) == (ONE_SLIP, 5)
+    assert score(marker.parts({"a.py": text.format("0")}, task)) < ONE_SLIP
+
+
+@pytest.mark.octave
+def test_a_slip_within_a_solver_of_small_steps_is_found_with_little_work(marker, short_search):
+    edits = (
+        "0:0.01:1, [deg2rad(d0); 0]",
+        "[0 0.6], [deg2rad(d0); 0], odeset('MaxStep', 0.004)",
+        "gain * (in",
+        "-gain * (in",
+    )
+    files = slipped("code-critical-time", "matlab", *edits, number=1)
+    assert "every case passes" in told(marker.parts(files, "code-critical-time"))

@@ -91,6 +91,25 @@ def test_gauss_seidel_is_not_newton(marker):
             V[k] *= busdata[k, 2] / abs(V[k]) if is_pv else 1
     return abs(V), np.angle(V, deg=True)
 """
-    parts = marker.parts({"a.py": right.partition("\n    free =")[0] + sweeps}, "code-newton")
+    parts = marker.parts({"a.py": right.partition("\n    free =")[0] + sweeps}, by_cases("code-newton"))
     assert [part.part for part in parts if part.score] == ["public_1"]
     assert parts[1].mistake == "another method, or an incomplete Jacobian"
+
+
+@pytest.mark.parametrize("damping", [1, 0.5])
+def test_newtons_method_in_rectangular_form_passes(marker, damping):
+    iteration = f"""
+    code, start = busdata[:, 1], busdata[:, 2] * np.exp(1j * np.radians(busdata[:, 3]))
+    def miss(x):
+        V = x[:n] + 1j * x[n:]
+        m = S - V * (Y @ V).conj()
+        m = np.where(code == 2, m.real + 1j * (abs(V) - abs(start)), np.where(code == 1, V - start, m))
+        return np.r_[m.real, m.imag]
+    x = np.r_[start.real, start.imag]
+    while abs(miss(x)).max() > 1e-6:
+        J = np.array([miss(x + step) - miss(x) for step in 1e-7 * np.eye(2 * n)]).T / 1e-7
+        x -= {damping} * np.linalg.solve(J, miss(x))
+    return np.hypot(x[:n], x[n:]), np.degrees(np.arctan2(x[n:], x[:n]))
+"""
+    text = solutions("code-newton", "python")[0].partition("\n    free =")[0] + iteration
+    assert score(parts := marker.parts({"a.py": text}, by_cases("code-newton"))) == 10, told(parts)

@@ -58,10 +58,9 @@ class Bench(ExitStack):
             raise Fault.of_machine(CUT_SHORT)
         return self.left > 0
 
-    def trace(self, case: Case, limit: float, patches: Patches | None = None) -> BenchResult:
-        """Run it, noting what it reaches."""
-        texts = {each: self.meter.traced(each, (patches or {}).get(each, ())) for each in self.routines}
-        return self._run(texts, case, limit)
+    def trace(self, case: Case, limit: float) -> BenchResult:
+        """Run the code as it stands, noting what it reaches."""
+        return self._run({routine: self.meter.traced(routine) for routine in self.routines}, case, limit)
 
     def run(self, patches: Patches, case: Case, limit: float) -> BenchResult:
         return self._run({each: self.meter.edited(each, patches[each]) for each in patches}, case, limit)

@@ -57,9 +57,9 @@ class Meter:
     def edited(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
         return self._text(routine, [*self._counters[routine], *patches])
 
-    def traced(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
+    def traced(self, routine: OwnRoutine) -> str:
         """It also notes the number of each block that it reaches."""
-        return self._text(routine, [*self._patches(routine, True), *patches])
+        return self._text(routine, self._patches(routine, True))
 
     def reached(self, numbers: Collection[int]) -> frozenset[CodeStatement]:
         blocks = (self._blocks[number - 1][2] for number in numbers if 0 < number <= len(self._blocks))

@@ -1,6 +1,6 @@
 """Which of a function's statements each of its outputs depends on, to go by their names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import dropwhile
 
 from grader.marking.code.repair.metering import is_slow
@@ -41,10 +41,6 @@ def _behind(routine: OwnRoutine, names: set[str]) -> set[CodeStatement]:
             if is_before or not repeating.isdisjoint(setter.around()):
                 waiting.append(setter)
     return found
-
-
-def size_of(statements: Iterable[CodeStatement]) -> int:
-    return sum(len(statement.all_terms) for statement in statements)
 
 
 def cut_down(routine: OwnRoutine, spelling: Spelling, output: int) -> list[TextPatch]:
