@@ -109,6 +109,7 @@ _RULE = re.compile(r"[-=_*~`+|:. \t]{3,}|```\w*")
 _ARROW = re.compile(r"-{1,4}>|={1,3}>")
 _FROM_BUS_TO_BUS = re.compile(r"(?<![\d.=])(?<!= )(\d) {0,2}→ {0,2}(\d)(?!\w|[.,]\d)")
 _SLASH_AFTER_A_STAGE = re.compile(r"\b(before|during|after|fault(?:ed)?) / (?=\d)")
+_WATTS_AND_VARS = re.compile(r"(?<=\d) ?([kM]?)W( ?[-+] ?j ?[\d.]+) ?\1(?i:var)\b")
 _LEADER = re.compile(r" ?(?:\.{4,}|(?: \.){3,}|_{3,}) ?(?=[-+\dj\[a-zA-Z])")
 _BARRED_ROW = re.compile(r"(?<![^\s=:*j])\|([-+\d\s.,ij]{5,})\|(?: *p\.?u\.?)?$")
 _CELL_BAR = re.compile(r"(?<!\S)\||\|(?!\S)")
@@ -190,6 +191,8 @@ def _plain_line(text: str, source: SheetLine) -> PlainLine:
     if "<" in text or "~~" in text:
         text = _HTML_TAG.sub("", text).replace("<sup>", "^(").replace("</sup>", ")")
     text = _LEADER.sub(": ", _ARROW.sub("→", text.replace("`", "")).replace("~=", "="))
+    if "W" in text:
+        text = _WATTS_AND_VARS.sub(r"\2 \1VA", text)
     if " / " in text:
         text = _SLASH_AFTER_A_STAGE.sub(r"\1, ", text)
     if "→" in text:

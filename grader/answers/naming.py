@@ -71,6 +71,7 @@ class _Known(NamedTuple):
     tags: frozenset[tuple[str, str]]
     ends: frozenset[str]
     """The two buses of its line, if it is about one."""
+    initials: str
 
 
 class _Name(NamedTuple):
@@ -91,6 +92,10 @@ class PartNaming:
 
     def __init__(self, forms: Sequence[Form]) -> None:
         self._known = {form.name: _known(form) for form in forms}
+        initials = Counter(known.initials for known in self._known.values())
+        for name, known in self._known.items():
+            if known.initials and initials[known.initials] == 1:
+                self._known[name] = known._replace(symbols=known.symbols | {known.initials})
         sharing = Counter(idea for known in self._known.values() for idea in known.ideas)
         self._weights = {
             idea: (0.5 if idea.isdigit() else 0.8) + 1.2 / count for idea, count in sharing.items()
@@ -295,6 +300,7 @@ def _known(form: Form) -> _Known:
     stems |= {plain_name(first) for name in called if not _is_a_word(first := name.split("_")[0] or name)}
     # PSM, or PSMB, for "the plug setting multiplier of B".
     head = re.match(r"(?:[Tt]he )?((?:[a-z]{3,}[ -]){2,4}[a-z]{3,})\b(?: of (?:[a-z]+ )?(\w)\b)?", ask)
+    initials = ""
     if head and not _PREPOSITIONS & {*head[1].split()}:
         initials = "".join(word[0] for word in re.split("[ -]", head[1]))
         stems.add(initials)
@@ -328,4 +334,5 @@ def _known(form: Form) -> _Known:
         stage,
         tags,
         _ends_in(ask),
+        initials,
     )

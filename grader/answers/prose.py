@@ -75,7 +75,7 @@ _SAID_OF_THE_LAST = re.compile(r" (?:before|during|after|while|with|once)\b[^=:,
 """`Pmax is 3.2 before the fault, 1.2 during it`: the words follow their numbers."""
 _JOINTS = {
     "or": re.compile(rf"\b(?:{_HEDGING})\b"),
-    "=": re.compile(r"[=→]|i\.e|that is|which is"),
+    "=": re.compile(r"=|(?<!\()→|i\.e|that is|which is"),
     "(": re.compile(r"[(<>]"),
 }
 _FACTOR = re.compile(r"(?:(?<=[=:])|^)[-\d.e+^()*/xj\s]+$|(?:-\s*)?\bj\s*[*x]?\s*$")
@@ -220,6 +220,8 @@ class _Scanner:
         text, (start, end) = self._text, found.span()
         before = text[max(0, start - 40) : start]
         meanings = read_literal(found)
+        if found["bracket"] and (found["plain"] or "").isdigit() and re.match(" ?[:=]", text[end : end + 2]):
+            return  # area 2 [MW]: 56.9
         if found["sign"] and not _STATES.search(before):
             if found["sign"] == "+ " or (found["sign"][0] != "±" and _ENDS_A_TERM.search(before)):
                 return

@@ -129,7 +129,16 @@ class RightValues:
             tables = (found.offer.values[0] for found in weighing.found.values() if found.offer.values)
             is_in_a_table = not value.ndim and any(table.ndim and (table == value).any() for table in tables)
             return hit.evidence >= _LEAST_OF_A_CELL and not is_in_a_table
-        return offer.name + weighing.record / 2 >= LIKELY or hit.evidence >= POSSIBLE
+        is_named = offer.name + weighing.record / 2 >= LIKELY
+        return is_named or hit.evidence >= POSSIBLE or self._is_alone_in_its_unit(part, offer)
+
+    def _is_alone_in_its_unit(self, part: Part, offer: Offer) -> bool:
+        """The 4 rpm of a sheet that has no other speed, and is given none."""
+        weighing = self._weighing
+        with_a_unit = (each for each in weighing.offers[part.name] if each.dress > 0 and each.values)
+        others = (each for each in with_a_unit if not weighing.right_hits(part, [each]))
+        is_a_given = weighing.known.is_given(float(np.abs(offer.values[0]).max()))
+        return offer.dress > 0 and not offer.values[0].ndim and not is_a_given and not any(others)
 
     def _is_picked(self, part: Part, hit: ValueHit) -> bool:
         """The answer may be one of the givens, as a rating or a limit is. It is the last that is put forward."""

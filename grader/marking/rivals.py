@@ -204,6 +204,8 @@ class _Challenge:
             return False
         if two in offer.quantities and offer.is_whole:
             return False
+        if two.joined_by in ("=", "(") and two.statement != one.statement and self._restates_an_answer(two):
+            return False
         if two.role in (Role.COMPUTED, Role.ASIDE) and one.role is not two.role:
             return False
         if two.meanings and is_another_power(two.meanings[0].unit, self._part.unit):
@@ -211,6 +213,13 @@ class _Challenge:
         value, again = offer.values[0], other.values[0]
         is_a_real_table = value.ndim == 2 and value.imag.any() and not again.imag.any() and not two.is_alone
         return again.shape == value.shape and not is_a_real_table
+
+    def _restates_an_answer(self, quantity: SheetQuantity) -> bool:
+        """The 1.15 Hz of `7.228 rad/s (1.15 Hz)`, where that answers another part."""
+        answers = (found.offer.quantity for found in self._weighing.found.values())
+        return any(
+            each.statement == quantity.statement and each.order == quantity.order - 1 for each in answers
+        )
 
     def _differs(self, other: Offer) -> bool:
         if is_per_phase(other) and BETWEEN_LINES.search(self._part.ask):

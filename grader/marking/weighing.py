@@ -43,6 +43,8 @@ _OWN_WORK = 1.5
 """Two answers that fit the student's own numbers show that the sheet is their work, and no run of guesses."""
 _OWN_NOTATION = -1.0
 """A label that fits no other part counts no worse than this, since students have their own symbols."""
+_A_SMALL_COUNT = 1.0
+"""A count is often a given by chance, and is still one of at least three that it might have been."""
 _TWO_NUMBERS = 1.5
 """A phasor must match in both its parts, though the two are not wholly separate evidence."""
 A_WORD = 1.4
@@ -180,7 +182,7 @@ class Weighing:
         if all(
             map(self.known.is_given, np.abs((number.real, number.imag) if has_two_numbers else (number,)))
         ):
-            return ValueHit(offer, 0.0, True)
+            return ValueHit(offer, _A_SMALL_COUNT * (offer.aspect == COUNTED), True)
         evidence = self._crowd(part.name, offer).evidence(abs(number - key), offer.step, abs(key), band)
         return ValueHit(offer, evidence * (_TWO_NUMBERS if has_two_numbers else 1), True)
 
