@@ -49,7 +49,7 @@ _ENVIRONMENT = re.compile(
 )
 _INNERMOST = re.compile(r"(\\[A-Za-z]+\*? ?|[_^])?\{([^{}]*)\}")
 _TWO_ARGUMENTS = re.compile(rf"\\(?:[dt]?(frac)|SI|qty|complexqty) ?{_GROUP} ?{_GROUP}")
-_DOLLARS = re.compile(r"(?<!\\)\$(?! ?/| per )")
+_DOLLAR = re.compile(r"(?<!\\)\$( ?/| per )?")
 _MONEY = re.compile(
     r"(\\?\$|₹|€|£|\bRs\.?) ?(\d+(?:(?:,\d{2,3})*,\d{3})?(?:\.\d+)?)(?![\d,]?\d)"
     r"(?: ?(?:/ ?|per |an? )(h|hr|hour|[kM]Whr?|day|year|yr|annum)\b)?"
@@ -78,9 +78,12 @@ _COMMA_IN_NUMBER = re.compile(r"(?<![^\Wj]\()(?<![^\Wj])(?<![.,])(\d+),(\d+)(?![
 _THOUSANDS = re.compile(r"(?<![\w.,(\[])[1-9]\d{0,2}(?:(?:,\d{3})+(?=\.\d)|(?:,\d{3}){2,}(?![\d,]))")
 _ONE_THOUSANDS = re.compile(r"(?<![\w.,(\[])([1-9]\d{0,2}),(\d{3})(?= ?[A-Za-zΩ$₹€£]| [-+*/] |\.?$|[.,] )")
 """Where other numbers on the line have a decimal point."""
+_NUMBERED = (
+    "(?:bus|plant|unit|area|line|case|step|machine|generator|gen|set|group|zone|load|point|node|relay)"
+)
 # `P = 12 068 W`, but not `plant 1 250 MW` or a row of numbers.
 _SPACED_THOUSANDS = re.compile(
-    r"((?:[=:(+*/\t→~,-]|\b(?:is|of|are|to|at|by|gives|and|or|about|be|get|costs?)) ?j?)([1-9]\d{0,2}(?: \d{3})+)"
+    rf"((?:[=:(+*/\t→~,-]|\b(?!{_NUMBERED} )[a-z]{{2,20}}(?= )) ?j?)([1-9]\d{{0,2}}(?: \d{{3}})+)"
     r"(?=(?:\.\d+)?(?: ?[A-Za-zΩ$∠*/)]| [-+] )|\.\d+\.?$|(?<= 0\d\d))"
 )
 _THIN_SPACE = re.compile("(?<=\\d)[\u2009\u202f](?=\\d{3}(?!\\d))")
@@ -259,7 +262,7 @@ class _Latex:
                 : 2 * MOST_CHARACTERS
             ]
         text = _ENVIRONMENT.sub(self._layout, _UNSEEN.sub("", text))
-        text = _DOLLARS.sub("", text).replace("{,}", ",").replace("\\{", "(").replace("\\}", ")")
+        text = _without_dollars(text).replace("{,}", ",").replace("\\{", "(").replace("\\}", ")")
         text = re.sub(r"\\[()\[\]!]|\\(?:left|right|[Bb]igg?[lr]?)\b\.?", "", text)
         text = re.sub(r"\\[,;: ]|(?<=\S)~", " ", text).replace("\\_", "_")
         text = with_units_spelt(text)
@@ -300,6 +303,20 @@ class _Latex:
         if mark != "&":
             return "\n"
         return "\t" if inside.startswith(("tabular", "longtable")) else " "
+
+
+def _without_dollars(text: str) -> str:
+    """That of `$/h` stays, but not one that closes maths, as in `$\\Omega$/km`."""
+    is_open = False
+
+    def kept(found: re.Match[str]) -> str:
+        nonlocal is_open
+        if found[1] and not is_open:
+            return found[0]
+        is_open = not is_open
+        return found[1] or ""
+
+    return _DOLLAR.sub(kept, text)
 
 
 def _without_braces(found: re.Match[str]) -> str:

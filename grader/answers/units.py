@@ -169,6 +169,8 @@ def conversion(unit: str, form: Form) -> float:
     if form.holds_radians and set(names) <= {"rad", "deg"}:
         wanted = _factors("rad")
     meanings = [(written, wanted)]
+    if written == wanted[:-1] and wanted and wanted[-1].name == "deg":
+        return 1.0  # s² for s²/deg, whose end was spelt in some other way
     if names == ["S"]:  # a capital for seconds
         meanings.append(((written[0]._replace(name="s"),), wanted))
     if len(written) == 1 and [factor.power for factor in wanted] == [1, -1] and wanted[1].name != "s":

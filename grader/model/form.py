@@ -59,7 +59,7 @@ class Form:
             return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
         if self.words:
             return " or ".join(self.words)
-        is_complex = self.is_complex or self.ask.endswith("as a phasor")  # though it may happen to be real
+        is_complex = self.is_complex or "as a phasor" in self.ask  # though it may happen to be real
         return describe_shape(self.shape, "complex " * is_complex) + (
             f", in {self.unit}" if self.unit else ""
         )

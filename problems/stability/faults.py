@@ -43,17 +43,21 @@ class LineFault(InfiniteBus):
     Pmax_name: ClassVar[str] = "Pmax_prefault"
     when: ClassVar[str] = "before the fault"
 
-    def describe(self) -> list[Block]:
+    def describe(self, *, is_cleared: bool = True) -> list[Block]:
         line = f"line {len(self.lines)}"
         places = {0: f"on {line}, at the generator's end", 0.5: f"at the middle of {line}"}
         place = places.get(
             self.position, f"{100 * self.position:g}% of the way along {line} from the generator"
         )
+        breakers = (
+            "It is cleared by opening that line at both ends at once, and the line stays open."
+            if is_cleared
+            else "The breakers should open that line at both ends at once, and leave it open."
+        )
         return [
             *super().describe(),
             self.diagram(fault=self.position, opens=True),
-            f"At $t = 0$ a solid three-phase fault occurs {place}. It is cleared by opening that line at "
-            "both ends at once, and the line stays open. $P_m$ does not change.",
+            f"At $t = 0$ a solid three-phase fault occurs {place}. {breakers} $P_m$ does not change.",
         ]
 
     def curve_parts(self) -> list[Part]:

@@ -70,7 +70,7 @@ class PointByPoint(LineFault):
 
     def statement(self) -> Sequence[Block]:
         return [
-            *self.describe(),
+            *self.describe(is_cleared=not self.sustained),
             f"There is no damping. Work the swing curve point by point from $t = 0$ to {self.end:g} s, in "
             f"steps of $Δt = {self.step:g}$ s, {listed([case.words for case in self.cases])}. "
             + "A sustained fault is one that the breakers fail to clear. " * self.sustained
