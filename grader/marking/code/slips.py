@@ -93,24 +93,26 @@ def _slip(sitting: Sitting, languages: Languages) -> _Found | None:
     usual = attempt(_usual, sitting)
     known = usual or _one_kind(sitting)
     is_settled = known or sitting.score >= (1 - setting.slip_cost) * setting.points
-    mistakes = {call.part.mistake for call in sitting.calls}
-    is_no_slip = any(
-        (slip.is_method or slip.is_gross) and slip.name in mistakes for slip in setting.task.slips
-    )
     with Bench(sitting.code.tried_as or sitting.code, sitting.file, setting.task) as bench:
         bench.left = _WORK_FOR_THE_LINE if is_settled else SEARCH_WORK
         if repair := attempt(_mended, sitting, bench):
             return repair._replace(name=usual.name, advice=usual.advice) if usual else repair
         if is_settled:
             return known
-        found = (
-            None
-            if is_no_slip
-            else attempt(_wrong_formula, sitting, bench) or attempt(_imitated, sitting, languages)
-        )
+        found = None
+        if _results_may_tell(sitting):
+            found = attempt(_wrong_formula, sitting, bench) or attempt(_imitated, sitting, languages)
     if cut_short and not found:
         raise cut_short[0]
     return found
+
+
+def _results_may_tell(sitting: Sitting) -> bool:
+    """Not if they are those of another method, or of little work, or most of them have run away."""
+    task, mistakes = sitting.setting.task, [call.part.mistake for call in sitting.calls if not call.is_right]
+    run_away = sum(mistakes.count(symptom.name) for symptom in task.symptoms)
+    is_no_slip = any((slip.is_method or slip.is_gross) and slip.name in mistakes for slip in task.slips)
+    return not is_no_slip and 2 * run_away <= len(mistakes)
 
 
 def _usual(sitting: Sitting) -> _Found | None:

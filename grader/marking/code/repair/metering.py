@@ -30,7 +30,7 @@ class _Costs:
     solver: float
 
 
-_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100), "matlab": _Costs(2400, 0.5, 0.6, 5, 2500)}
+_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500)}
 
 
 class Meter:
@@ -98,7 +98,7 @@ class Meter:
         cost = round(self._cost(block) + _ENTERING * self._costs.call * (statement.kind == "function")) + 1
         spend = f"psa_left = psa_left - {cost}; if psa_left < 0, error('psa:spent', 'spent'); end"
         yield first, f"psa_spend({cost})" if is_python else spend
-        if self._caps and _is_newtons(statement):
+        if self._caps and newtons_solve(statement):
             count = f"psa_passes_{number}"
             is_over = f"{count} > {_MOST_SOLVES}"
             stop = f"assert not {is_over}" if is_python else f"if {is_over}, error('unsettled'); end"
@@ -128,9 +128,14 @@ def is_slow(statement: CodeStatement) -> bool:
     return any(s.is_loop or any(term.word in solvers for term in s.all_terms) for s in statement.walk())
 
 
-def _is_newtons(loop: CodeStatement) -> bool:
-    """It solves a linear system again and again, until some test is met."""
+def newtons_solve(loop: CodeStatement) -> CodeStatement | None:
+    """The statement with which it solves a linear system again and again, until some test is met."""
     inner = list(loop.walk())
     tests = loop.kind == "while" or (loop.kind == "for" and any(s.kind in ("jump", "return") for s in inner))
-    own = (statement for statement in inner if statement.loop is loop)
-    return tests and any(term.word in _SOLVES for statement in own for term in statement.all_terms)
+    own = (statement for statement in inner if tests and statement.loop is loop)
+    return next((statement for statement in own if any(map(is_solve, statement.all_terms))), None)
+
+
+def is_solve(term: CodeTerm) -> bool:
+    """The matrix is then its first part."""
+    return term.word in _SOLVES and bool(term.parts)

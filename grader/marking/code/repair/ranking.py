@@ -15,6 +15,7 @@ from grader.marking.code.repair.screening import Screen
 
 # What a trial adds to the rarity of its statement's edits, when it has no effect on the result or a wrong one.
 _NO_EFFECT, _MISLEADS, _MOST_LEARNT = 0.75, 0.15, 3.0
+_SPOILS = 0.75
 # What it takes off, by the cosine between its effect and the one wanted, and the fewest numbers for that to tell.
 _HELPS = {(0.995, 3): -2.5, (0.9, 6): -1.5}
 _USUAL_TERMS = 12  # a longer statement is taught less by one trial, as it has more places for a slip
@@ -73,10 +74,13 @@ class EditQueue:
             return
         if miss < _CLOSER * self._miss and len(tried.edit.statements) == 1:
             self._add_repeats(tried)
-        statement, lesson = (
-            tried.statement,
-            self._lesson(tried.edit, self._errors, self._screen.errors(outputs)),
-        )
+        self._teach(tried.statement, self._lesson(tried.edit, self._errors, self._screen.errors(outputs)))
+
+    def learn_it_spoils(self, tried: Candidate) -> None:
+        """The edit broke a case that passed. So that case rests on the statement, and speaks for it."""
+        self._teach(tried.statement, _SPOILS)
+
+    def _teach(self, statement: CodeStatement, lesson: float) -> None:
         if lesson < self._gained[statement]:
             self._learnt[statement] = self._gained[statement] = lesson
         elif self._gained[statement]:

@@ -10,6 +10,7 @@ from grader.marking.code.repair.bench import Bench, BenchResult, Patches
 from grader.marking.code.repair.program import CodeStatement, TextPatch
 from grader.marking.code.repair.slicing import cut_down
 
+_HIDDEN_WEIGHT = 1.5
 _FIRST_SHARE = 1 / 8  # of the work that is left, for a run of the code as it stands
 _SLOWEST_CASE, _LEAST_WORK = 36, 10_000  # times the work of the smallest, taken as no less than this
 
@@ -17,8 +18,10 @@ _SLOWEST_CASE, _LEAST_WORK = 36, 10_000  # times the work of the smallest, taken
 class Screen:
     def __init__(self, bench: Bench, calls: Sequence[CaseCall]) -> None:
         self._bench = bench
-        # An example if one fails, since those are small and the same for every student.
-        self.calls = sorted(calls, key=lambda call: (call.is_right, not call.is_public, call.size))
+        # An example unless a hidden case is much smaller, since examples are the same for every student.
+        self.calls = sorted(
+            calls, key=lambda call: (call.is_right, call.size * (1 if call.is_public else _HIDDEN_WEIGHT))
+        )
         self.call = self.calls[0]
         self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
         self.most_work = _SLOWEST_CASE * max(self.traced.work, _LEAST_WORK)

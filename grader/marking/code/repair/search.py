@@ -41,7 +41,7 @@ class _EditSearch:
         work = _QUICK if screen.before.is_spent else screen.before.work
         self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
-        self._queue = EditQueue(screen, clues(bench, screen.calls, self._reached_when_right()))
+        self._queue = EditQueue(screen, clues(bench, screen, self._reached_when_right()))
         for routine in bench.routines:
             run = set(filter(screen.runs, routine.statements))
             for edit in edits_of(routine, bench.spelling) if run else ():
@@ -52,7 +52,7 @@ class _EditSearch:
         while self._bench.has_work_left() and (tried := self._queue.pop()):
             edit, limit = tried.edit, self._limit * (_RETRY_FACTOR if tried.is_retry else 1)
             if self._cheap and self._fails(edit, self._cheap, self._limit):  # most edits break what passed
-                self._queue.learn(tried, None, self._screen.miss(None))
+                self._queue.learn_it_spoils(tried)
                 continue
             outcome = self._screen.run(edit.patches, limit)
             if outcome.is_spent and not tried.is_retry:

@@ -77,6 +77,10 @@ class AdditionEditor(editor.Editor):
             return
         for tail in (" - 1", " + 1"):
             yield self._followed(term, rarity, editor.INDEX, tail, Level.SUM)
+        array = term.parent.parts[0].word if term.parent and term.parent.kind == "index" else None
+        for entry in self.scope.entries.values():  # past the part that is picked elsewhere, as by dx(1:n)
+            if entry.parts[0].word == array and (part := entry.parts[-1]).kind == "range" and part.parts:
+                yield self._followed(term, 2.5, editor.INDEX, f" + {self.of(part.parts[-1])}", Level.SUM)
 
     def _wrapped(self, term: CodeTerm) -> Iterator[Change]:
         statement, parent, pi, is_top = self.statement, term.parent, self.spelling.pi, _is_top(term)
@@ -85,6 +89,9 @@ class AdditionEditor(editor.Editor):
         )
         if _is_whole(term) and not has_sign:
             is_formula = term.kind == "binary" and (not parent or term.is_within("list", Level.SUM))
+            is_formula |= (
+                not parent and term.kind == "index" and statement.shape[0] == "index"
+            )  # a mirror entry
             patches = self.put(term, "-" + self.held(term, Level.PRODUCT), Level.SUM)
             yield Change(1.25 if is_formula else 2.75 if is_top else 3.5, editor.SIGN, "sign", patches)
         if (is_factor := term.is_within(Level.PRODUCT) and term.level == Level.ATOM) or is_top:

@@ -16,7 +16,7 @@ from grader.marking.code.repair.scope import RoutineScope
 from grader.marking.code.repair.spelling import Spelling
 
 _MOST_PLACES, _MOST_IN_PAIRS = 12, 4  # for one change to be made in all of them, and in two at a time
-_REPEATED = 0.25  # added to the rarity: what is written twice is nearly as likely to be wrong twice as once
+_IN_ALL, _IN_TWO = 0.4, 0.9  # added to the rarity: what is written twice is often wrong twice
 # Two of the commonest changes in one formula are still one slip, as when a sign hides a conjugate.
 _COMMONEST, _MOST_PAIRED, _PAIRED = 1.25, 6, 1.5
 
@@ -59,8 +59,10 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
             found += filter(None, [one.joined([other], one.change.rarity + other.change.rarity + _PAIRED)])
     for edits in (edits for edits in repeats.values() if 1 < len(edits) <= _MOST_PLACES):
         pairs = combinations(edits, 2) if 2 < len(edits) <= _MOST_IN_PAIRS else ()
-        for first, *others in (edits, *pairs):
-            found += filter(None, [first.joined(others, first.change.rarity + _REPEATED)])
+        for (first, *others), rarer in ((edits, _IN_ALL), *((pair, _IN_TWO) for pair in pairs)):
+            found += filter(
+                None, [first.joined(others, max(e.change.rarity for e in (first, *others)) + rarer)]
+            )
     unique: dict[tuple[TextPatch, ...], SmallEdit] = {}
     for edit in sorted(found, key=lambda edit: edit.change.rarity):
         unique.setdefault(edit.change.patches, edit)

@@ -64,6 +64,9 @@ class OperationEditor(editor.Editor):
                 yield Change(rarity, ORDER, "exchange", patches)
                 if sort == "/" and self.is_matlab and one.kind == other.kind == "name":
                     yield Change(4, ORDER, "from the left", (*patches, term.worded("\\")))
+        if term.kind == "list" and [(row.kind, len(row.parts)) for row in parts] == [("list", 2)] * 2:
+            upper, lower = parts[0].parts[1], parts[1].parts[0]
+            yield Change(2.5, ORDER, "across", self.instead(upper, lower) + self.instead(lower, upper))
         for turn in (1, 2) if len(parts) == 3 else ():  # as with the sequences 0, 1, 2 and 1, 2, 0
             moved = zip(parts, parts[turn:] + parts[:turn], strict=True)
             patches = tuple(patch for place, part in moved for patch in self.instead(place, part))

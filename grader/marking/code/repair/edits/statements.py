@@ -169,8 +169,11 @@ class StatementEditor(Editor):
             if loop and (later.all_reads | later.all_changes) & {
                 *statement.binds
             }:  # set once, for every pass
+                inner = (s for s in loop.walk() if s.loop is not loop and s.binds == statement.binds)
+                is_summed = any({*s.binds} & {*s.reads} or (s.sign and s.sign.text != "=") for s in inner)
+                rarity = 1 if is_summed else 3.5
                 yield Change(
-                    3.5, _MISPLACED, "into the loop", (spelling.before(routine, loop.blocks[0][0], code),)
+                    rarity, _MISPLACED, "into the loop", (spelling.before(routine, loop.blocks[0][0], code),)
                 )
         if place and (earlier := block[place - 1]).blocks and earlier.kind != "function":
             yield Change(

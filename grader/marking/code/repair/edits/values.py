@@ -44,7 +44,9 @@ class ValueEditor(Editor):
     @cached_property
     def _is_a_copy(self) -> bool:
         formulas = [
-            self.of(other.terms[0]) for other in self.statement.siblings if other.kind == "assignment"
+            self.of(other.terms[0])
+            for other in self.statement.siblings
+            if other.kind == "assignment" and other.terms[0].parts
         ]
         return self.statement.kind == "assignment" and formulas.count(self.of(self.statement.terms[0])) > 1
 
