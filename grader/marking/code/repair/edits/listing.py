@@ -16,6 +16,7 @@ from grader.marking.code.repair.scope import RoutineScope
 from grader.marking.code.repair.spelling import Spelling
 
 _MOST_PLACES, _MOST_IN_PAIRS = 12, 4  # for one change to be made in all of them, and in two at a time
+_RAREST_REPEATED = 4  # a search never gets as far as the repeats of a rarer change
 _IN_ALL, _IN_TWO = 0.4, 0.9  # added to the rarity: what is written twice is often wrong twice
 # Two of the commonest changes in one formula are still one slip, as when a sign hides a conjugate.
 _COMMONEST, _MOST_PAIRED, _PAIRED = 1.25, 6, 1.5
@@ -51,7 +52,7 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
         commonest = []
         for families, change in _changes(scope, spelling, statement):
             found.append(edit := SmallEdit(routine, (statement,), change))
-            for family in families:
+            for family in families if change.rarity <= _RAREST_REPEATED else ():
                 repeats[family, change.action].append(edit)
             if change.rarity <= _COMMONEST and statement.kind == "assignment":
                 commonest.append(edit)
