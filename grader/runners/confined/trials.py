@@ -15,7 +15,7 @@ import numpy as np
 
 _DEFINITION = re.compile(r"@|def\b|class\b")
 _SLOPE_WORK, _COMPILED_SLOPE_WORK = 20, 4  # microseconds
-_MOST_STEPS, _FINEST_TOLERANCE = 12, 1e-5
+_MOST_STEPS, _MOST_POINTS, _FINEST_TOLERANCE = 12, 10_000, 1e-5
 
 
 def _loosen(options: dict[str, Any], start: float, end: float) -> None:
@@ -25,7 +25,7 @@ def _loosen(options: dict[str, Any], start: float, end: float) -> None:
         options |= {"max_step": abs(end - start) / _MOST_STEPS, "rtol": _FINEST_TOLERANCE}
         options["atol"] = np.minimum(options.get("atol", 1), _FINEST_TOLERANCE / 100)
         if not is_sampled:
-            options["t_eval"] = np.linspace(start, end, math.ceil(steps) + 1)
+            options["t_eval"] = np.linspace(start, end, min(math.ceil(steps), _MOST_POINTS) + 1)
     elif is_sampled and "rtol" in options:
         options["rtol"] = np.maximum(options["rtol"], _FINEST_TOLERANCE)
 

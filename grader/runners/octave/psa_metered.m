@@ -2,6 +2,7 @@ function varargout = psa_metered(solver, derivative, times, start, options, vara
   % Call a solver of differential equations in a trial, counting its work for each slope.
   % Steps far finer than a mark needs give way to as many interpolated points. A repair is run again as written.
   most_steps = 12;
+  most_points = 10000;
   finest_tolerance = 1e-5;
   if nargin < 5, options = []; end
   if ischar(derivative), derivative = str2func(derivative); end
@@ -13,7 +14,7 @@ function varargout = psa_metered(solver, derivative, times, start, options, vara
     options.RelTol = finest_tolerance;
     options.AbsTol = min([options.AbsTol(:); finest_tolerance / 100]);
     if numel(times) == 2 && isempty(options.Events)
-      times = linspace(times(1), times(2), ceil(4 * steps) + 1);
+      times = linspace(times(1), times(2), min(ceil(4 * steps), most_points) + 1);
     end
   elseif options.RelTol < finest_tolerance && (numel(times) > 2 || ~isempty(options.Events))
     options.RelTol = finest_tolerance;
