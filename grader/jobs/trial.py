@@ -1,6 +1,5 @@
 """`psa author --check`: trying a problem on many students' numbers, to find what would make it unfair."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,13 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from grader.marking.matching import accepted_values, is_nil, match, passes
-from grader.marking.problem import mark_problem
+from grader.jobs.hand_trial import Band, compared, least_band, lost_by_hand, wrong_among
+from grader.marking.matching import is_nil, passes
 from grader.marking.quoting import show_key, show_key_both_ways
-from grader.model.assignment import SetProblem
-from grader.model.entries import Entry
 from problems.authoring.family import Authored
 from problems.authoring.recipe import Recipe
 from problems.authoring.residuals import residuals
@@ -28,8 +24,8 @@ from problems.model.document import Block, Markdown, listed
 from problems.model.markdown import markdown_pictures
 from problems.model.maths import maths_faults
 from problems.model.parts import Part
-from problems.model.problem import UNSOLVABLE, Problem, Variant
-from problems.model.work import HandWork, Work
+from problems.model.problem import Problem, Variant
+from problems.model.work import Work
 from psa_matlabish.errors import InputError
 
 SEED = "trial"
@@ -48,8 +44,6 @@ _MOST_SHOWN = 160
 _MOST_RANGES = 6
 _ENOUGH_SETS = 30
 """With fewer, a student soon finds a friend who has the same numbers."""
-_FLOOR_MARGIN = 2
-"""An absolute tolerance is suggested at this many times the worst honest error that was seen."""
 
 
 class Remark(NamedTuple):
@@ -58,8 +52,8 @@ class Remark(NamedTuple):
     """The part, given or mistake that it is about."""
     text: str
     is_unfit: bool = True
-    floor: float = 0
-    """The absolute tolerance that would mend it, if one would."""
+    band: Band | None = None
+    """The least tolerance that would mend it, if one would."""
 
 
 @dataclass
@@ -84,15 +78,19 @@ def try_problem(
     progress: Progress | None = None,
     *,
     is_draft: bool = False,
+    only_draws: bool = False,
 ) -> Vetting:
+    """With `only_draws` it asks only whether every student has a key, in a fraction of the time."""
     trier = _Trier(problem, path)
     remarks = list(trier.wording())
     count = 1 if problem.is_fixed else count
     remarks += trier.draws(count)
     if not trier.variants:
         return Vetting("no set of numbers could be used", remarks)
+    remarks += trier.unsettled()
+    if only_draws:
+        return Vetting("", remarks)
     remarks += [
-        *trier.unsettled(),
         *trier.givens(),
         *trier.unexplained(),
         *trier.keys(),
@@ -107,13 +105,6 @@ def try_problem(
         text = f"{path}: with only {different} sets of numbers, many students share their answers. {advice}"
         remarks.append(Remark("few", "", text, is_unfit=False))
     return Vetting("one set of numbers, for everyone" if problem.is_fixed else summary, remarks, trier.key())
-
-
-def try_draws(problem: Problem, path: Path, count: int) -> Iterator[Remark]:
-    """Only whether every student's numbers have a key."""
-    trier = _Trier(problem, path)
-    yield from trier.draws(1 if problem.is_fixed else count)
-    yield from trier.unsettled()
 
 
 def wording_faults(blocks: Sequence[Block], where: str) -> Iterator[Remark]:
@@ -143,6 +134,10 @@ class _Trier:
 
     def _of_part(self, part: Part) -> str:
         return self._where("part", list(self._problem.textbook.parts).index(part.name))
+
+    def _of_statement(self, index: int) -> str:
+        solution = self._unshown.solution
+        return solution.place(solution.path.name, solution.outline.statements[index].line)
 
     def _share(self, count: int) -> str:
         total = len(self.variants)
@@ -209,23 +204,24 @@ class _Trier:
                 f"it differs from student to student, but the statement never shows it. Add {{{{ {name} }}}}."
             )
             yield Remark("unshown", name, f"{self._where('draw', name)}: {cause}")
-        for name, value in unshown.fixed([{}, *draws]):
-            line = recipe.outline.statements[recipe.outline.as_given(name).statement].line
-            text = (
-                f"{recipe.solution.place(recipe.solution.path.name, line)}: the answers depend on "
-                f"{numbers_in_words({name: value})}, which the statement never shows. Add {{{{ {name} }}}} to it; or, "
-                f'if students should know it, put known = ["{name}"] at the top.'
+        missing = [
+            (name, numbers_in_words({name: value}), f"Add {{{{ {name} }}}} to it")
+            for name, value in unshown.fixed([{}, *draws])
+        ] + [
+            (
+                name,
+                f"the data in {name} ({', '.join(numbers[:3])}...)",
+                "Write that in, or show it as a table",
             )
-            yield Remark("unshown", name, text)
-        for name, numbers in unshown.records().items():
-            line = recipe.outline.statements[recipe.outline.as_given(name).statement].line
+            for name, numbers in unshown.records()
+        ]
+        for name, what, remedy in missing:
             text = (
-                f"{recipe.solution.place(recipe.solution.path.name, line)}: the answers depend on the data in {name} "
-                f"({', '.join(numbers[:3])}...), which the statement never shows. Write them into it, or hold them "
-                "in a table of numbers and show that; or, if students should know them, "
+                f"{self._of_statement(recipe.outline.as_given(name).statement)}: the answers depend on {what}, "
+                f"which the statement never shows. {remedy}; or, if students should know it, "
                 f'put known = ["{name}"] at the top.'
             )
-            yield Remark("record", name, text)
+            yield Remark("unshown", name, text)
         if buried := unshown.buried():
             placed = listed(f"{number} (line {line})" for number, line in buried.items())
             known = [to_toml(float(number)) for number in buried]
@@ -241,17 +237,17 @@ class _Trier:
 
     @cached_property
     def _unshown(self) -> Unshown:
-        assert self._recipe
-        return Unshown(self._recipe)
+        assert self._recipe and self._recipe.solution
+        return Unshown(self._recipe, self._recipe.solution)
 
     def unsettled(self) -> Iterator[Remark]:
         recipe = self._recipe
-        if not (recipe and (solution := recipe.solution)):
+        if not (recipe and recipe.solution):
             return
         draws = [(v.given.drawn, v.key) for v in self.variants if isinstance(v.given, Authored)]
         for index, (stop, places) in self._unshown.settling.unsettled(draws).items():
             text = (
-                f"{solution.place(solution.path.name, recipe.outline.statements[index].line)}: this loop does not "
+                f"{self._of_statement(index)}: this loop does not "
                 f"settle, for {self._share(len(places))}{self._example(self.variants[places[0]])}: their keys depend "
                 f"on {stop.name}, which only starts or stops it. "
                 "Narrow the draws, or rule such numbers out with require."
@@ -261,13 +257,20 @@ class _Trier:
 
     def unexplained(self) -> Iterator[Remark]:
         recipe = self._recipe
-        if recipe and recipe.head.explanation:
-            shown = set(recipe.names_in(placeholders(recipe.head.explanation)))
-            if names := [
-                q.name for q in recipe.computed if shown.isdisjoint(recipe.names_in([q.expression]))
-            ]:
-                text = f"{self._where('explanation')}: it never shows the value of {listed(names)}."
-                yield Remark("unexplained", "", text, is_unfit=False)
+        if not (recipe and recipe.head.explanation):
+            return
+        shown = placeholders(recipe.head.explanation)
+
+        def is_shown(name: str, expression: str) -> bool:
+            """A variable stands for its magnitude or an entry, but not for a comparison or a formula that holds it."""
+            used, key = recipe.names_in([expression]), recipe.usual[0][name]
+            if used == [expression] or (len(used) == 1 and not isinstance(key, bool)):
+                return used[0] in recipe.names_in(shown)
+            return any(expression.replace(" ", "") in each.replace(" ", "") for each in shown)
+
+        if names := [q.name for q in recipe.computed if not is_shown(q.name, q.expression)]:
+            text = f"{self._where('explanation')}: it never shows the value of {listed(names)}."
+            yield Remark("unexplained", "", text, is_unfit=False)
 
     def _is_idle(self, name: str) -> bool:
         givens = [
@@ -350,44 +353,28 @@ class _Trier:
             if progress:
                 progress(done, len(self.variants))
             variant.mistaken  # noqa: B018  (it is kept, and the bar then covers its time too)
-            for name, value in _lost_by_hand(variant).items():
+            for name, value in lost_by_hand(variant).items():
                 failed.setdefault(name, []).append((variant, value))
+        bands = {q.name: q.fields.tolerance for q in self._recipe.questions} if self._recipe else {}
         for name, cases in failed.items():
             variant, value = cases[0]
             part = variant.parts[name]
-            floor = self._floor(name, cases)
-            remedy = "Widen its tolerance, or rule such numbers out with require."
-            if part.word_for(variant.key[name]):
-                remedy = "It is too close to call: rule such numbers out with require."
-            elif floor:
-                band = f"{{ relative = {part.tolerance.relative:g}, absolute = {floor:g} }}"
-                remedy = f"That is near zero, where a share of the key is too fine: put tolerance = {band}."
+            band = least_band(name, cases, self.variants, getattr(bands.get(name), "absolute", None))
             text = (
                 f"{self._of_part(part)}: honest work to four figures is marked wrong on {name}, for "
-                f"{self._share(len(cases))}. {_compared(value, part, variant)}{self._example(variant)}. {remedy}"
+                f"{self._share(len(cases))}. {compared(value, part, variant)}{self._example(variant)}. "
+                f"{band.advice() if band else 'No tolerance mends that: rule such numbers out with require.'}"
             )
-            yield Remark("rounding", name, text, len(cases) > _RARE * len(self.variants), floor)
-
-    def _floor(self, name: str, cases: Sequence[tuple[Variant, Any]]) -> float:
-        """An absolute tolerance that passes these answers, and leaves the band of a key of the usual size alone."""
-        if any(value is None or np.shape(value) != np.shape(v.key[name]) for v, value in cases):
-            return 0
-        worst = max(
-            np.abs(value + 0.0 - v.key[name])[_missed(value, v.parts[name], v)].max(initial=0)
-            for v, value in cases
-        )
-        if not 0 < worst < math.inf:
-            return 0
-        floor = float(f"{_FLOOR_MARGIN * worst:.1g}")
-        usual = np.median([np.abs(variant.key[name] + 0.0).max() for variant in self.variants])
-        return floor if floor < cases[0][0].parts[name].tolerance.relative * usual else 0
+            yield Remark("rounding", name, text, len(cases) > _RARE * len(self.variants), band)
 
     def mistakes(self) -> Iterator[Remark]:
         usuals = self._problem.given.mistakes()
         told, twins = Counter[str](), Counter[tuple[str, str]]()
         for variant in self.variants:
             shown = {
-                usual.name: wrong for usual, steps in variant.mistaken if (wrong := _wrong(steps, variant))
+                usual.name: wrong
+                for usual, steps in variant.mistaken
+                if (wrong := wrong_among(steps, variant))
             }
             told.update(shown.keys())
             for at, (name, wrong) in enumerate(shown.items()):
@@ -456,47 +443,3 @@ def _ranges(keys: Sequence[Any]) -> str:
     if table.ndim == 2 and table.shape[1] <= _MOST_RANGES:
         return f"{what}by entry: {'; '.join(map(span, sizes.T))}"
     return f"{what}over all entries: {span(sizes)}"
-
-
-def _missed(value: Any, part: Part, variant: Variant) -> NDArray[np.bool_]:
-    """The entries that are outside their bands."""
-    found = match(np.asarray(value), variant.key[part.name], part)
-    return np.asarray(~found.right if found else np.zeros(np.shape(value), bool))
-
-
-def _compared(value: Any, part: Part, variant: Variant) -> str:
-    if value is None or not np.ndim(value):
-        gets = "no answer" if value is None else part.word_for(value) or written(value, 4)
-        return f"They get {gets} for {show_key(part, variant)}"
-    for place in map(tuple, np.argwhere(_missed(value, part, variant))):
-        key = np.asarray(variant.key[part.name])[place]
-        entry = ", ".join(str(index + 1) for index in place)
-        return (
-            f"In {part.name}({entry}) they get {written(value[place].item(), 4)} for {written(key.item(), 5)}"
-        )
-    return "They get other entries"
-
-
-def _wrong(steps: Mapping[str, Any], variant: Variant) -> dict[str, Any]:
-    """The answers among these that are outside their bands."""
-    return {
-        part.name: steps[part.name]
-        for part in variant.asked
-        if part.name in steps
-        if not any(passes(np.asarray(steps[part.name]), key, part) for key in accepted_values(part, variant))
-    }
-
-
-def _lost_by_hand(variant: Variant) -> dict[str, Any]:
-    work = HandWork()
-    try:
-        variant.given.solve(work)
-    except UNSOLVABLE:
-        return {part.name: None for part in variant.asked if part.name not in work.key}
-    if not _wrong(work.key, variant):
-        return {}
-    # Marking forgives what follows from the rounding of an earlier answer.
-    entries = {part.name: [Entry(part.name, value=work.key[part.name])] for part in variant.asked}
-    results = mark_problem(SetProblem(variant.problem), variant, entries).parts
-    outside = _wrong(work.key, variant)
-    return {r.part: outside[r.part] for r in results if r.verdict != "correct" and r.part in outside}

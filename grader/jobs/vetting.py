@@ -13,16 +13,21 @@ _CROSS_CHECKED_VARIANTS = 5
 
 
 def vet(
-    path: Path, count: int = VARIANTS, *, cross_check: bool = False, progress: Progress | None = None
+    path: Path,
+    count: int = VARIANTS,
+    *,
+    cross_check: bool = False,
+    progress: Progress | None = None,
+    **options: bool,
 ) -> Vetting:
-    """Raises InputError for a file that cannot be opened."""
+    """Raises InputError for a file that cannot be opened. The options are those of `try_problem`."""
     file = DataFile(path)
     item = TaskRecipe(file) if file.is_task else load_own_problem(path)[0]
     if isinstance(item, TaskRecipe):
         trial = try_task(item, count, progress)
     else:
         assert isinstance(item, Problem)
-        trial = try_problem(item, path, count, progress)
+        trial = try_problem(item, path, count, progress, **options)
     if cross_check and not any(remark.kind in ("fails", "unmet") for remark in trial.remarks):
         trial.remarks.append(_in_octave(item, path))
     return trial

@@ -13,6 +13,7 @@ from problems.authoring.outline import (
     Prompt,
     Signature,
     TopStatement,
+    entries_in,
     following_from,
     prompt_name,
 )
@@ -23,7 +24,6 @@ _NO_STATEMENTS = ("comment", "line_continuation", "function_definition")
 _LOOPS = ("for_statement", "while_statement")
 _CONVERSION = re.compile(r"%[-+ 0#]*\d*\.?\d*[dfegisu]", re.IGNORECASE)
 _PRINTING = ("disp", "display", "fprintf")
-_ENTRY_BY_ENTRY = re.compile(r"(?:[-\d.e*/()'\s]|pi|sqrt|abs|real|imag|angle|rad2deg)*")
 
 Effects = Callable[[str], tuple[frozenset[str], frozenset[str]] | None]
 """What the script of that name assigns and reads, or None if it is no script."""
@@ -116,13 +116,12 @@ class MatlabReading:
         if node.type != "if_statement" or not (condition and body) or _holds(node, "assignment"):
             return
         self._label = ""  # the message is no heading for what follows
-        is_printing = body[0].type == "function_call" and text_of(body[0].named_children[0]) in _PRINTING
-        if is_printing and not _holds(node, "elseif_clause"):
+        if body[0].type == "function_call" and text_of(body[0].named_children[0]) in _PRINTING:
             pieces = [piece for argument in _printed_arguments(body[0]) for piece in _pieces(argument)]
             if len(pieces) == 1 and not pieces[0][0]:
-                place = (index, line_of(node))
+                test = "" if _holds(node, "elseif_clause") else text_of(condition)
                 self._printed.append(
-                    PrintedValue(text_of(condition), *place, pieces[0][1], is_condition=True)
+                    PrintedValue(test, index, line_of(node), pieces[0][1], is_condition=True)
                 )
 
     def _note_calls(self, index: int, statement: Node) -> None:
@@ -169,7 +168,9 @@ class MatlabReading:
             self._label = label if node.type == "assignment" and len(label) > 8 else ""
         elif node.type == "assignment":
             yield from ((path, label, "") for path in _paths(node.named_children[0]))
-        elif node.type in ("identifier", "command") and text_of(node).strip().isidentifier():
+        elif node.type == "matrix" or (
+            node.type in ("identifier", "command") and text_of(node).strip().isidentifier()
+        ):
             yield text_of(node).strip(), label, ""
 
     def _comments(self) -> dict[int, str]:
@@ -260,7 +261,7 @@ def _formatted(words: list[str], arguments: list[Node]) -> list[tuple[bool, str]
     """`words` stand around a format's conversions, and one argument may fill several of those."""
     values = list(map(text_of, arguments))
     if len(values) < len(words) - 1:
-        values = [entry for argument in arguments for entry in _entries(argument)]
+        values = [entry for value in values for entry in entries_in(value)]
     if len(values) == 1 and len(words) > 2 and not re.search(r"[^\W\d]", "".join(words[1:-1])):
         words = [words[0], words[-1]]
     elif values and len(values) != len(words) - 1:  # there is no telling which words go with which
@@ -270,18 +271,3 @@ def _formatted(words: list[str], arguments: list[Node]) -> list[tuple[bool, str]
         (False, words[0]),
         *(piece for value, after in pairs for piece in ((True, value), (False, after))),
     ]
-
-
-def _entries(node: Node) -> list[str]:
-    """`a*180/pi` and `b*180/pi`, for `[a b]*180/pi`."""
-    text = text_of(node)
-    matrix = next((each for each in syntax.walk(node) if each.type == "matrix"), None)
-    if matrix is None:
-        return [text]
-    before, _, after = text.partition(text_of(matrix))
-    rows = [row.named_children for row in matrix.named_children if row.type == "row"]
-    if not _ENTRY_BY_ENTRY.fullmatch(before + after) or (len(rows) > 1 and max(map(len, rows)) > 1):
-        return [text]
-    items = [item for row in rows for item in row if item.type not in _NO_STATEMENTS]
-    forms = ["({})" if (before or after) and "operator" in item.type else "{}" for item in items]
-    return [before + form.format(text_of(item)) + after for form, item in zip(forms, items, strict=True)]

@@ -11,6 +11,9 @@ from typing import NamedTuple
 
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*(?:\.[^\W\d]\w*)*")
 _QUOTED = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*\"""")
+_SCALING = r"((?:[-\d.e*/()'\s]|(?:np\.)?(?:pi|sqrt|abs|real|imag|angle|rad2deg|degrees|array))*)"
+_LIST = re.compile(rf"{_SCALING}\[(.*)\]{_SCALING}")
+_ENTRY = re.compile(r"(?:\s+[-+]\s+|\s*[*/^]\s*|[-+\w.']|\((?:[^()]|\([^()]*\))*\)|(?<=\w)\[[^][]*\])+")
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class PrintedValue:
     after: str = ""
     in_loop: bool = False
     is_condition: bool = False
-    """It chooses between two messages, and `before` is the one for true."""
+    """It chooses between two messages, and `before` is the one for true. Among more, it has no expression."""
 
 
 @dataclass(frozen=True)
@@ -213,6 +216,21 @@ def following_from(counters: set[str], steps: Iterable[tuple[set[str], set[str]]
         if reads & found and not reads & names:
             found |= names
     return found
+
+
+def entries_in(expression: str) -> list[str]:
+    """`a*180/pi` and `b*180/pi`, for `[a b]*180/pi`. What is no row or column is its own only entry."""
+    if not (found := _LIST.fullmatch(re.sub(r"\.\.\..*\n", " ", expression))):
+        return [expression]
+    before, inside, after = found.groups()
+    if not re.fullmatch(r"\s*@(?:[\s,]*@)*\s*|\s*@(?:\s*;\s*@)*\s*", _ENTRY.sub("@", inside)):
+        return [expression]
+    if re.fullmatch(r"np\.array\(\)|\.?'", before + after):
+        before = after = ""
+    return [
+        before + (f"({each})" if before + after and re.search("[-+]", each) else each) + after
+        for each in _ENTRY.findall(inside)
+    ]
 
 
 def prompt_name(variable: str, earlier: Iterable[Prompt]) -> str:

@@ -102,9 +102,7 @@ class PythonSolution(ModelSolution):
                     ]
                     label = "" if any(is_code for is_code, _ in pieces) else words
             for condition, message in _verdicts(node):
-                printed.append(
-                    PrintedValue(ast.unparse(condition), index, node.lineno, message, is_condition=True)
-                )
+                printed.append(PrintedValue(condition, index, node.lineno, message, is_condition=True))
                 label = ""  # the message is no heading for what follows
             if isinstance(node, ast.Expr) and isinstance(node.value, ast.Name | ast.Tuple):
                 shown = node.value.elts if isinstance(node.value, ast.Tuple) else [node.value]
@@ -344,23 +342,21 @@ def _statement(node: ast.stmt, defined: Mapping[str, ast.FunctionDef]) -> TopSta
     )
 
 
-def _verdicts(node: ast.stmt) -> Iterator[tuple[ast.expr, str]]:
+def _verdicts(node: ast.stmt) -> Iterator[tuple[str, str]]:
     """Each condition that only chooses a message, with the message for true."""
     match node:
-        case ast.If(
-            test, [ast.Expr(ast.Call(ast.Name("print"), [ast.Constant(str(text))]))], [] | [ast.Expr()]
-        ):
-            yield test, text
+        case ast.If(test, [ast.Expr(ast.Call(ast.Name("print"), [ast.Constant(str(text))]))], others):
+            if not _names(node, ast.Store):
+                yield "" if others and isinstance(others[0], ast.If) else ast.unparse(test), text
         case ast.Expr(ast.Call(ast.Name("print"), arguments)):
             heading = ""
             for argument in arguments:
                 for each in argument.values if isinstance(argument, ast.JoinedStr) else [argument]:
                     match each.value if isinstance(each, ast.FormattedValue) else each:
                         case ast.IfExp(test, ast.Constant(str(text)), ast.Constant(str())):
-                            yield test, f"{heading} {text}"
-                    heading = (
-                        each.value if isinstance(each, ast.Constant) and isinstance(each.value, str) else ""
-                    )
+                            yield ast.unparse(test), f"{heading} {text}"
+                    is_text = isinstance(each, ast.Constant) and isinstance(each.value, str)
+                    heading = ast.literal_eval(each) if is_text else ""
 
 
 def _calls(node: ast.AST, target: str = "", in_loop: bool = False) -> Iterator[tuple[ast.Call, str, bool]]:

@@ -16,7 +16,7 @@ _BRACKETS = r"\((?:[^()\n]|\((?:[^()\n]|\([^()\n]*\))*\))*\)"
 _HEAD = re.compile(rf"\b(?:while|for|if(?=.*(?:\n.*){{0,2}}?\bbreak\b))\b(?:[^\n,;()]|{_BRACKETS})*")
 _WHOLE = re.compile(r"(?<![\w.^*-])\d+(?![\w.^])")
 _LEAST_CAP = 5
-_NUDGE = 1.25
+NUDGE = 1.25
 
 
 class Stop(NamedTuple):
@@ -31,8 +31,8 @@ class Stop(NamedTuple):
 
 
 class Settling:
-    def __init__(self, recipe: Recipe, behind: Collection[int]) -> None:
-        self._recipe = recipe
+    def __init__(self, recipe: Recipe, solution: ModelSolution, behind: Collection[int]) -> None:
+        self._recipe, self._solution = recipe, solution
         stops = [*self._named(behind), *self._bare(behind)]
         self.stops = [stop for stop in stops if not self._decides(stop, {}, recipe.usual[0])]
 
@@ -43,27 +43,30 @@ class Settling:
         suspects = [  # one run clears most draws of them all
             at
             for at, (drawn, key) in enumerate(draws)
-            if named and moves(self._recipe, named[0].script, {**drawn, **together}, key)
+            if named and self._moves(named[0].script, {**drawn, **together}, key)
         ]
-        found = [
-            (
-                stop,
-                [
-                    at
-                    for at in (suspects if stop in named else range(len(draws)))
-                    if self._decides(stop, *draws[at])
-                ],
-            )
-            for stop in self.stops
-        ]
-        return {stop.statement: (stop, on) for stop, on in sorted(found, key=lambda each: len(each[1])) if on}
+        found: dict[int, tuple[Stop, list[int]]] = {}
+        for stop in self.stops:
+            tried = suspects if stop in named else range(len(draws))
+            on = [at for at in tried if self._decides(stop, *draws[at])]
+            if len(on) > len(found.get(stop.statement, (stop, []))[1]):
+                found[stop.statement] = stop, on
+        return found
 
     def _decides(self, stop: Stop, drawn: Mapping[str, Any], key: Key) -> bool:
-        return all(moves(self._recipe, stop.script, {**drawn, **change}, key) for change in stop.changes)
+        return all(self._moves(stop.script, {**drawn, **change}, key) for change in stop.changes)
+
+    def _moves(self, script: WorkedScript | None, givens: Mapping[str, Any], key: Key) -> bool:
+        """The run fails, or an answer leaves its band."""
+        try:
+            self._recipe.work_out(script, givens, work := Work())
+        except (NoSolution, CannotRun):
+            return True
+        return is_out_of_band(self._recipe, key, work.key)
 
     def _named(self, behind: Collection[int]) -> Iterator[Stop]:
         recipe, outline = self._recipe, self._recipe.outline
-        loops = steering(recipe.solution, behind) if recipe.solution else {}
+        loops = steering(self._solution, behind)
         names = [name for name in loops if name not in recipe.variations and outline.can_be_replaced(name)]
         script = recipe.script_for(recipe.solution, givens=names) if names else None
         values = recipe.work_out(script, {}, Work()).givens
@@ -72,14 +75,13 @@ class Settling:
                 yield Stop(name, loops[name], script, [{name: other} for other in either_side(value)])
 
     def _bare(self, behind: Collection[int]) -> Iterator[Stop]:
-        if solution := self._recipe.solution:
-            for index, head in _heads(solution, behind):
-                for cap in (found for found in _WHOLE.finditer(head) if int(found[0]) >= _LEAST_CAP):
-                    # An odd number of passes more, in case it swings between two values.
-                    longer = (
-                        f"{head[: cap.start()]}{int(cap[0]) + 2 * (int(cap[0]) // 2) + 1}{head[cap.end() :]}"
-                    )
-                    yield Stop(cap[0], index, self._recipe.script_for(solution.edited(head, longer)[0]), [{}])
+        for index, head in _heads(self._solution, behind):
+            for cap in (found for found in _WHOLE.finditer(head) if int(found[0]) >= _LEAST_CAP):
+                # An odd number of passes more, in case it swings between two values.
+                longer = f"{head[: cap.start()]}{int(cap[0]) + (int(cap[0]) | 1)}{head[cap.end() :]}"
+                yield Stop(
+                    cap[0], index, self._recipe.script_for(self._solution.edited(head, longer)[0]), [{}]
+                )
 
 
 def steering(solution: ModelSolution, among: Collection[int]) -> dict[str, int]:
@@ -95,19 +97,9 @@ def steering(solution: ModelSolution, among: Collection[int]) -> dict[str, int]:
 
 def either_side(value: float) -> tuple[float, float]:
     """A count stays whole."""
-    step = abs(value) * (_NUDGE - 1)
+    step = abs(value) * (NUDGE - 1)
     step = max(1, round(step)) if value.is_integer() else step
     return value + step, value - step
-
-
-def moves(recipe: Recipe, script: WorkedScript | None, givens: Mapping[str, Any], key: Key) -> bool:
-    """The run fails, or an answer leaves its band."""
-    work = Work()
-    try:
-        recipe.work_out(script, givens, work)
-    except (NoSolution, CannotRun):
-        return True
-    return is_out_of_band(recipe, key, work.key)
 
 
 def is_out_of_band(recipe: Recipe, key: Key, other: Key) -> bool:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from problems.authoring.recipe import Recipe
-from problems.authoring.script import WorkedScript
-from problems.authoring.settling import Settling, is_out_of_band
+from problems.authoring.settling import NUDGE, Settling, is_out_of_band
 from problems.authoring.solution import CannotRun, ModelSolution, NoSolution
 from problems.authoring.wording import without_placeholders
 from problems.model.work import Work
@@ -40,20 +39,22 @@ _FUNCTION = re.compile(r"@|lambda\b[\w\s,=]*:")
 _MOST_SMALL_WHOLE = 12
 _LEAST_GRID = 9
 _LEAST_RECORD = 2
-_NUDGE = 1.25
 
 
 class Unshown:
     """What lies behind a problem's parts, and not behind anything that its statement shows."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        self._recipe, outline = recipe, recipe.outline
+    def __init__(self, recipe: Recipe, solution: ModelSolution) -> None:
+        self._recipe, self.solution, outline = recipe, solution, recipe.outline
         asked = recipe.names_in(question.expression for question in recipe.computed)
         self._behind = outline.behind(map(outline.as_result, asked))
         self._seen = outline.behind(
             outline.as_given(name) for name in recipe.shown if not outline.prompt(name)
         )
-        self.settling = Settling(recipe, self._behind)
+        self.settling = Settling(recipe, solution, self._behind)
+        self._unseen = [name for name in outline.inputs(self._behind) if not self._is_seen(name)]
+        self._script = recipe.script_for(solution, givens=self._unseen)
+        self._values = recipe.work_out(self._script, {}, Work()).givens
         words = " ".join(
             [
                 *(each for each in recipe.head.known if not each.isidentifier()),
@@ -75,41 +76,32 @@ class Unshown:
     def fixed(self, draws: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, Any]]:
         """The solution's own numbers that move a key on any of these draws, each with its value."""
         recipe = self._recipe
-        names = [name for name in recipe.outline.inputs(self._behind) if not self._is_seen(name)]
         excused = {*recipe.variations, *(stop.name for stop in self.settling.stops)}
-        names = [name for name in names if name not in excused]
-        script = recipe.script_for(recipe.solution, givens=names) if names else None
-        values = recipe.work_out(script, {}, Work()).givens
-        for name in names:
-            value = values.get(name)
+        for name in (name for name in self._unseen if name not in excused):
+            value = self._values.get(name)
             if value is None or isinstance(value, str | bool) or is_common_knowledge(value):
                 continue
             if not recipe.outline.can_be_replaced(name):  # it is a step of a script that this one runs
                 continue
-            if not self._is_written(value) and any(
-                self._moves(script, drawn, name, value) for drawn in draws
-            ):
+            if not self._is_written(value) and any(self._moves(drawn, name, value) for drawn in draws):
                 yield name, value
 
-    def records(self) -> dict[str, list[str]]:
+    def records(self) -> Iterator[tuple[str, list[str]]]:
         """Data that no `{{ name }}` can show, such as a cell array or a list of dicts, with its unshown numbers."""
-        recipe, solution = self._recipe, self._recipe.solution
-        names = [name for name in recipe.outline.inputs(self._behind) if not self._is_seen(name)]
-        if not (solution and names):
-            return {}
-        values = recipe.work_out(recipe.script_for(solution, givens=names), {}, Work()).givens
-        found = {}
-        for name in (name for name in names if values.get(name) is None):
-            index = recipe.outline.as_given(name).statement
-            numbers = [] if _holds_a_formula(solution, index) else _numbers_in(solution, index)
-            found[name] = [text for text in numbers if not self._is_written(float(text))]
-        return {name: numbers for name, numbers in found.items() if len(numbers) >= _LEAST_RECORD}
+        for name in (name for name in self._unseen if self._values.get(name) is None):
+            index = self.solution.outline.as_given(name).statement
+            numbers = [] if _holds_a_formula(self.solution, index) else _numbers_in(self.solution, index)
+            if (
+                len(numbers := [text for text in numbers if not self._is_written(float(text))])
+                >= _LEAST_RECORD
+            ):
+                yield name, numbers
 
     def buried(self) -> dict[str, int]:
         """Each with the first line that uses it. They may be data, or constants of a formula that students know."""
-        solution, found = self._recipe.solution, dict[str, int]()
+        found = dict[str, int]()
         caps = {(stop.statement, stop.name) for stop in self.settling.stops}
-        for at, numbers in (buried_numbers(solution, self._behind - self._seen) if solution else {}).items():
+        for at, numbers in buried_numbers(self.solution, self._behind - self._seen).items():
             statement = self._recipe.outline.statements[at]
             for text in numbers if statement.assigns.isdisjoint(self._recipe.head.known) else ():
                 if (at, text) not in caps and not self._is_written(float(text)):
@@ -129,11 +121,11 @@ class Unshown:
         forms = np.outer(entries[entries > 0], _PREFIXES)
         return bool(np.isclose(forms[:, :, None], self._written, rtol=1e-4, atol=0).any(axis=(1, 2)).all())
 
-    def _moves(self, script: WorkedScript | None, drawn: Mapping[str, Any], name: str, value: Any) -> bool:
+    def _moves(self, drawn: Mapping[str, Any], name: str, value: Any) -> bool:
         usual, other = Work(), Work()
         try:
-            self._recipe.work_out(script, drawn, usual)
-            self._recipe.work_out(script, {**drawn, name: nudged(value)}, other)
+            self._recipe.work_out(self._script, drawn, usual)
+            self._recipe.work_out(self._script, {**drawn, name: nudged(value)}, other)
         except (NoSolution, CannotRun):  # a count cannot be nudged, and goes without saying; a table does not
             return np.squeeze(value).ndim == 2
         return is_out_of_band(self._recipe, usual.key, other.key)
@@ -170,9 +162,9 @@ def is_common_knowledge(value: Any) -> bool:
 def nudged(value: Any) -> Any:
     """A little larger, but for a table's columns of bus numbers."""
     if np.ndim(value) != 2 or min(np.shape(value)) == 1:
-        return value * _NUDGE
+        return value * NUDGE
     is_whole = (value == np.round(value)).all(axis=0) & (np.abs(value).max(axis=0) <= 2 * len(value) + 2)
-    return value * np.where(is_whole & ~is_whole.all(), 1, _NUDGE)
+    return value * np.where(is_whole & ~is_whole.all(), 1, NUDGE)
 
 
 def _is_of_a_formula(number: float) -> bool:

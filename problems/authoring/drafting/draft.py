@@ -3,7 +3,7 @@
 import re
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -43,6 +43,7 @@ class DraftGiven:
     statement: int = 0
     is_troublesome: bool = False
     """The solution fails on some of its draws."""
+    is_changed_later: bool = False
 
 
 @dataclass(eq=False)
@@ -59,12 +60,18 @@ class DraftPart:
     """Its key on the solution's own numbers."""
     keeps_its_sign: bool = False
     """Draws that take it to zero, or past, are passed over."""
-    is_verdict: bool = False
+    is_in_words: bool = False
+    choices: Sequence[str] = ()
+    """With none, an answer in words is yes or no."""
     is_asked: bool = True
     is_likely: bool = True
     why_not: str = ""
     behind: set[int] = field(default_factory=set)
     """The statements on which it depends."""
+
+    @property
+    def expression(self) -> str:
+        return self.value or self.name
 
 
 class DraftStep(NamedTuple):
@@ -145,7 +152,7 @@ class ScriptDraft(FileDraft):
         if self.stopped:
             yield f"Only what comes before this was used. {' '.join(self.stopped.split())}"
         yield from super().to_read()
-        if bare := [part.name for part in self.asked if not (part.label.unit or part.is_verdict)]:
+        if bare := [part.name for part in self.asked if not (part.label.unit or part.is_in_words)]:
             yield f"No unit was found for {listed(bare)}."
         if twins := [part.name for part in self.asked if part.name.endswith(FOUND)]:
             yield f"Rename {listed(twins)} as you like, but unlike any given: on a sheet, case is not told apart."
@@ -168,8 +175,7 @@ class ScriptDraft(FileDraft):
             both = " && " if self.solution.lower().endswith((".m", ".mlx")) else " and "
             lines.append(f"{_line('require', both.join(conditions))}  # other draws are passed over")
         elif self.drawn:
-            first = min(self.asked, key=lambda part: part.is_verdict)
-            condition = f"abs({first.value or first.name}) > 0"
+            condition = f"abs({min(self.asked, key=lambda part: part.is_in_words).expression}) > 0"
             lines.append(f"# {_line('require', condition)}  # other draws are passed over")
         else:
             lines.append("vary = false  # nothing is drawn, so every student gets the same numbers")
@@ -198,7 +204,7 @@ class ScriptDraft(FileDraft):
             for step in self.working
             if any(step.statement in part.behind and part.why_not != FAILS for part in parts)
         ]
-        expressions = [part.value or part.name for part in self.asked]
+        expressions = [part.expression for part in self.asked]
         # In an explanation, the name of a given means the value that the statement shows.
         given, asked = {each.name for each in self.shown} - set(expressions), _words(expressions)
         for at, step in enumerate(steps):
@@ -214,8 +220,9 @@ class ScriptDraft(FileDraft):
                 yield f"```\n{step.code}\n```" + f"\n\nThis{gives}" * bool(gives)
             elif step.code or gives:
                 yield (f"`{step.code}`" if step.code else f"The working from line {step.line}") + gives
+        changed = {each.name for each in self.shown if each.is_changed_later}
         for value in (part.value for part in self.asked if part.value and not part.value.isidentifier()):
-            if given.isdisjoint(_words([value])) and not re.search("[`{}]", value):
+            if changed.isdisjoint(_words([value])) and not re.search("[`{}]", value):
                 yield f"`{value}` is {{{{ {value} }}}}"
 
     def _statement(self) -> Iterator[str]:
@@ -263,7 +270,9 @@ class TaskDraft(FileDraft):
 
 
 def _of_its_sign(part: DraftPart) -> str:
-    return f"{part.value or part.name} {'>' if part.usual > 0 else '<'} {float(f'{_CLEAR_OF_ZERO * part.usual:.1g}'):g}"
+    return (
+        f"{part.expression} {'>' if part.usual > 0 else '<'} {float(f'{_CLEAR_OF_ZERO * part.usual:.1g}'):g}"
+    )
 
 
 def _words(codes: Iterable[str]) -> set[str]:
@@ -287,12 +296,12 @@ def _part_lines(part: DraftPart) -> Iterator[str]:
     yield from ("[[part]]", _line("name", part.name))
     yield from [_line("value", part.value)] if part.value else []
     words = _without_name(part.label.words, part.name)
-    if part.is_verdict:
+    if part.is_in_words and not part.choices:
         yield _line("ask", f"whether this holds: {part.label.words or part.symbol}")
         yield _line("words", ["yes", "no"])
         return
     yield _line("ask", f"the {words.removeprefix('the ')}" if words else part.symbol or part.name)
-    yield _line("unit", part.label.unit)
+    yield _line("choices", part.choices) if part.choices else _line("unit", part.label.unit)
     if part.floor:
         yield _line("tolerance", {"relative": part.tolerance or Tolerance().relative, "absolute": part.floor})
     elif part.tolerance:

@@ -66,9 +66,8 @@ def draft_task(solution: ModelSolution, signature: Signature, typist: Typist) ->
         value = value[0] if np.ndim(value) == 2 and len(value) == 1 else value
         draw = draw_for(name, *labels[name], value)
         draft.givens.append(DraftGiven(name, labels[name], value, draw, is_drawn=True))
-    for given in (
-        draft.givens if not draft.drawn else ()
-    ):  # those that the function cannot bear are dropped later
+    # Those that the function cannot bear are dropped later.
+    for given in () if draft.drawn else draft.givens:
         given.draw = {"spread": USUAL_SPREAD} if np.any(given.value) else None
     draft.helpers_answers = solution.typed
     draft.parts = [DraftPart(name, labels[name]) for name in signature.outputs]
@@ -98,9 +97,8 @@ def _help(solution: ModelSolution, signature: Signature) -> tuple[dict[str, Labe
         elif len(text.split()) > 1 and not re.search(rf"\b{signature.name}\s*\(|[;=]|:$", text):
             opening.append(re.sub(rf"^{signature.name}\b\W*", "", text, flags=re.IGNORECASE))
     opening = [text[:1].upper() + text[1:] for text in opening if label_in(text).words or len(text) > 60]
-    return {name: labels.get(name) or label_of_name(name, solution) for name in names}, opening[
-        :_MOST_OPENING_LINES
-    ]
+    labels = {name: labels.get(name) or label_of_name(name, solution) for name in names}
+    return labels, opening[:_MOST_OPENING_LINES]
 
 
 def _examples(solution: ModelSolution, signature: Signature) -> Iterator[list[Any]]:
@@ -120,10 +118,9 @@ def _examples(solution: ModelSolution, signature: Signature) -> Iterator[list[An
 
 
 def _arguments_in(caller: ModelSolution, called: set[str]) -> Iterator[list[Any]]:
-    watched, lines = watch(caller, Typist(caller, lambda _: None)), caller.text().split("\n")
+    watched = watch(caller, Typist(caller, lambda _: None))
     for index, statement in enumerate(caller.outline.statements):
-        text = "\n".join(lines[statement.line - 1 : statement.last_line]) if statement.reads & called else ""
-        for call in _calls(text, called):
+        for call in _calls(caller.code(index), called) if statement.reads & called else ():
             for at in (index - 1, index):  # within a loop, the values are those of its last pass
                 values = {name: value for name, value in watched.as_at(at).items() if "." not in name}
                 with suppress(NoSolution):

@@ -30,12 +30,13 @@ def draft_script(solution: ModelSolution, typist: Typist) -> ScriptDraft:
     watched = watch(solution, typist)
     guessed = listed(sorted(typist.guessed)) if typist.guessed else ""
     parts = ResultFinder(solution, watched).parts()
-    is_excusable = parts and isinstance(watched.failure, CannotRun) and solution.is_code(".m")
+    is_asking = any(part.is_asked for part in parts)
+    is_excusable = is_asking and isinstance(watched.failure, CannotRun) and solution.is_code(".m")
     if watched.failure and not is_excusable:
         advice = "run this at a terminal and answer its prompts, or pipe the answers in, one a line."
         guesses = f" It was run with guesses for {guessed}: {advice}" * bool(guessed)
         raise InputError(f"{watched.failure}{guesses}")
-    if not parts:
+    if not is_asking:
         raise InputError(
             f"{solution.path}: it works out nothing to ask for. An answer is a number, or a list or table of up "
             f"to {MOST_ENTRIES}, that the script computes from its givens and leaves in a variable. "
@@ -54,7 +55,7 @@ def draft_script(solution: ModelSolution, typist: Typist) -> ScriptDraft:
     for part in parts:
         if plain_name(part.name) in given:  # as where an iteration starts from it
             part.symbol = part.symbol or part.name
-            part.name, part.value = f"{part.name}{FOUND}", part.value or part.name
+            part.name, part.value = f"{part.name}{FOUND}", part.expression
     draft.opening = " ".join(lines[:_MOST_OPENING_LINES]).replace("{{", "{ {")
     draft.stopped = str(watched.failure or "")
     draft.working = list(_working(solution, watched))
@@ -80,7 +81,8 @@ def _working(solution: ModelSolution, watched: Watched) -> Iterator[DraftStep]:
         for variable in sorted(statement.assigns - statement.of_one_pass):
             site = VariableAt(index, variable)
             name = outline.name_at(site, is_given=False)
-            if is_small(watched.values.get(site)) and outline.as_result(name) == site:
+            value = watched.values.get(site)
+            if (is_small(value) or isinstance(value, str)) and outline.as_result(name) == site:
                 names.append(name)
         code = " ".join(f"{statement.target} = {statement.value}".replace("...", " ").split())
         if not statement.target:

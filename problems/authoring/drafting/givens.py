@@ -30,7 +30,7 @@ class GivenFinder:
         behind = {at for part in parts for at in part.behind}
         self._buried = buried_numbers(solution, behind)
         self._steering = steering(solution, behind)
-        self._results = [name for part in parts for name in outline.names_in(part.value or part.name)]
+        self._results = [name for part in parts for name in outline.names_in(part.expression)]
         inputs = [
             name for name in outline.inputs(behind) if name in watched.typed or not outline.prompt(name)
         ]
@@ -55,12 +55,13 @@ class GivenFinder:
         if isinstance(value, float) and f"{abs(value):g}" in re.findall(r"[\d.]*\d", label.words):
             label = Label("", label.unit)  # it would go on saying the old value
         given = DraftGiven(name, label, value, statement=site.statement)
-        if isinstance(value, str | bool):
-            given.is_shown = isinstance(value, str) and not re.search(r"[./\\%]", value)
-            return given
         versions = outline.versions(site.variable)
         last = next((group[-1] for group in versions if site.statement in group), site.statement)
         is_iterated = last > site.statement and not outline.statements[last].target
+        given.is_changed_later = site != outline.as_result(name)
+        if isinstance(value, str | bool):  # one that a branch may change is an answer's default
+            given.is_shown = isinstance(value, str) and not is_iterated and not re.search(r"[./\\%]", value)
+            return given
         is_steering = name in self._steering and isinstance(value, float)
         moves = self._moves_a_result(name, either_side(value) if is_steering else [nudged(value)])
         if is_common_knowledge(value) and not prompt:
@@ -116,4 +117,6 @@ class GivenFinder:
         if site in map(outline.as_result, self._results):
             return None
         label = label_beside(outline, index).or_else(label_of_name(name, self._solution))
-        return DraftGiven(name, label, value, statement=index)
+        return DraftGiven(
+            name, label, value, statement=index, is_changed_later=site != outline.as_result(name)
+        )

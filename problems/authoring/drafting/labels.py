@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from problems.authoring.drafting.vocabulary import names_a_quantity, usual_words
 from problems.authoring.outline import Outline, PrintedValue
 from problems.authoring.solution import ModelSolution
 
@@ -76,46 +77,6 @@ _QUALIFIERS = re.compile(
     re.IGNORECASE,
 )
 
-# By a variable's name, in lower case and without underscores. A symbol means other things elsewhere in a course
-# (Vs is a stator's voltage, If a field current), so it counts only in a script whose text shows the subject.
-_USUAL = {
-    "": {
-        r"ybus": "bus admittance matrix",
-        r"zbus": "bus impedance matrix",
-        r"pf": "power factor",
-        r"(?:v|volt|voltage)reg(?:ulation)?": "voltage regulation",
-        r"reg(?:ulation)?": "regulation",
-        r"eff(?:iciency)?|eta": "efficiency",
-        r"totalcost": "total cost",
-        r"ifault": "fault current",
-        r"basemva|mvabase|sbase": "base power",
-        r"freq(?:uency)?": "frequency",
-        r"gmd": "geometric mean distance",
-        r"gmr": "geometric mean radius",
-        r"sil": "surge impedance loading",
-    },
-    r"sending|receiving|abcd|(?:transmission|short|medium|long)[ _-]?line": {
-        r"v[sr]": "{end}-end voltage",
-        r"i[sr]": "{end}-end current",
-        r"v[sr](?:ll|l|line)": "{end}-end line voltage",
-        r"v[sr](?:ph|p|phase)": "{end}-end phase voltage",
-        r"pf[sr]": "{end}-end power factor",
-        r"zc": "characteristic impedance",
-    },
-    r"swing|equal[ -]area|clearing": {
-        r"(?:d|del|delta)(?:cr|crit)": "critical clearing angle",
-        r"t(?:cr|crit|cc)": "critical clearing time",
-        r"(?:del|delta)0": "initial power angle",
-        r"pm": "mechanical power",
-    },
-    r"\bfault": {r"if": "fault current", r"zf": "fault impedance"},
-    r"\bfault|sequence": {
-        r"ia0": "zero-sequence current",
-        r"ia1": "positive-sequence current",
-        r"ia2": "negative-sequence current",
-    },
-}
-
 
 class Label(NamedTuple):
     words: str = ""
@@ -139,8 +100,9 @@ def label_in(text: str, after: str = "", *, is_printed: bool = False, names: Col
     text = _PREFIX_IN_WORDS.sub(lambda found: _PREFIXES[found[1].lower()] + _spelt(found[2]), text)
     if is_printed:  # it may begin with the unit of the number before, and "S =" is no siemens
         text = re.sub(rf"^{_UNIT}\s*[,;|]\s*|^\w$", "", text)
-    if (found := re.match(rf"({_UNIT})\W+", text)) and _QUALIFIERS.fullmatch(text[found.end() :]):
-        return Label("", _spelt(unit or found[1] * (len(found[1]) > 1 and found[1] not in names)))
+    found = re.match(rf"({_UNIT})\W+", text)
+    if found and ("," in found[0] or _QUALIFIERS.fullmatch(text[found.end() :])):  # "kV rms", "uF, delta"
+        unit, text = unit or found[1] * (len(found[1]) > 1 and found[1] not in names), text[found.end() :]
     found = _MARKED.search(text) or _BARE.search(text)
     if found and (own := next(filter(None, found.groups()))) not in names:
         unit, text = unit or own, text[: found.start()] + text[found.end() :]
@@ -184,15 +146,11 @@ def label_of_name(name: str, solution: ModelSolution) -> Label:
     stem, _, ending = name.rpartition("_")
     unit = _spelt(ending) if stem and len(ending) > 1 and re.fullmatch(_UNIT, ending) else ""
     stem = re.sub(r"_\d+$", "", stem if unit else name)
-    plain = stem.replace("_", "").lower()
-    end = "sending" if "s" in plain[:3] else "receiving"
-    text, variables = f"{solution.path.stem} {solution.text()}", solution.outline.variables
-    tables = (table for subject, table in _USUAL.items() if re.search(subject, text, re.IGNORECASE))
-    usual = (words for table in tables for symbol, words in table.items() if re.fullmatch(symbol, plain))
+    variables = solution.outline.variables
     # Of Vr and VR, one is something else. Alone, VR is as often the regulation, and Pf is a power.
     is_in_doubt = any(other != name and other.lower() == name.lower() for other in variables)
     is_in_doubt = is_in_doubt or stem == "Pf" or (stem == "VR" and "VS" not in variables)
-    words = "" if is_in_doubt else next(usual, "").format(end=end)
+    words = "" if is_in_doubt else usual_words(stem, f"{solution.path.stem} {solution.text()}")
     pieces = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", stem)
     if not words and any(len(piece) > 4 for piece in pieces) and (len(pieces) > 1 or len(stem) > 7):
         words = _in_lower_case(" ".join(pieces))
@@ -211,13 +169,14 @@ def label_beside(outline: Outline, index: int) -> Label:
         are_units = len(units) == len(fellows) and all(re.fullmatch(_UNIT, each) for each in units)
         is_clear = are_units and outline.variables.isdisjoint(units)
         return Label("", _spelt(units[fellows.index(index)])) if is_clear else Label()
-    if beside and not _CODE.search(beside):
-        return label_in(beside, names=[statement.target] * (len(statement.target) < 2))
-    above = outline.comments.get(statement.line - 1, "")
-    is_own_line = index > 0 and statements[index - 1].last_line < statement.line - 1
-    is_a_heading = any(each.line == statement.last_line + 1 for each in statements)
-    is_a_heading = is_a_heading and statement.last_line == statement.line
-    return label_in(above) if is_own_line and not is_a_heading and not _CODE.search(above) else Label()
+    if not beside or _CODE.search(beside):
+        is_own_line = index > 0 and statements[index - 1].last_line < statement.line - 1
+        is_a_heading = any(each.line == statement.last_line + 1 == statement.line + 1 for each in statements)
+        beside = outline.comments.get(statement.line - 1, "") if is_own_line and not is_a_heading else ""
+    words, unit = label_in(
+        "" if _CODE.search(beside) else beside, names=[statement.target] * (len(statement.target) < 2)
+    )
+    return Label(words if names_a_quantity(words) else "", unit)
 
 
 def column_headings(outline: Outline, index: int, count: int) -> tuple[str, ...]:

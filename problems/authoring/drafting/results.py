@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from problems.authoring.drafting.draft import DraftPart
-from problems.authoring.drafting.labels import Label, label_beside, label_in, label_of_name, parted
+from problems.authoring.drafting.labels import Label, label_in, label_of_name, parted
+from problems.authoring.drafting.naming import BLANK_CHOICES, numeric_part, part_in_words
 from problems.authoring.drafting.watching import Watched, is_same
-from problems.authoring.outline import Outline, PrintedValue, VariableAt, renamed
+from problems.authoring.outline import Outline, PrintedValue, VariableAt, entries_in, renamed
 from problems.authoring.residuals import residuals
 from problems.authoring.script import WorkedScript
 from problems.authoring.solution import ModelSolution, NoSolution
 from problems.authoring.values import without_noise
-from psa_matlabish.comparison.names import is_same_name, plain_name
+from psa_matlabish.comparison.names import plain_name
 
 MOST_PARTS, LEAST_PARTS = 6, 3
 MOST_ENTRIES = 36
@@ -32,72 +33,56 @@ _BOOKKEEPING = re.compile(
 )
 _COUNTERS = frozenset("ijkmn")
 _OF_THE_MACHINE = {"toc", "etime", "clock", "cputime", "now", "time", "perf_counter"}
-_READINGS = {
-    "abs": ("mag", "magnitude"),
-    "angle": ("angle", "angle"),
-    "phase": ("angle", "angle"),
-    "real": ("real", "real part"),
-    "imag": ("imag", "imaginary part"),
-    "max": ("max", "largest value"),
-    "min": ("min", "least value"),
-    "sum": ("total", "sum"),
-}
-_READING = re.compile(rf"\b({'|'.join(_READINGS)})\(")
 _OF_ONE_NUMBER = re.compile(r"(?:\w+\.)?(abs|real)\(([^()]+(?:\([^()]*\))?)\)((?:\s*[*/]\s*[\d.e^]+)?)")
-_TO_DEGREES = re.compile(r"180\s*/\s*(?:\w+\.)?pi|rad2deg|degrees\(|\ba(?:sin|cos|tan2?)d\(|deg=True")
-_IN_RADIANS = re.compile(r"(?:\w+\.)?(?:a(?:rc)?(?:sin|cos|tan2?)|angle)\([^()]*(?:\([^()]*\)[^()]*)*\)")
-# What may stand around a variable that is still the same quantity: a reading, an entry, another prefix or degrees.
-_SAME_QUANTITY = re.compile(
-    rf"(?:(?:np|c?math)\.|{'|'.join(_READINGS)}|rad2deg|degrees|deg=True|180\s*/\s*(?:\w+\.)?pi|@[(\[][\d:,\s]+[)\]]|"
-    r"(?<![\d.])(?:10*(?:\.0)?|1e-?\d+|10\^\d+)(?![\d.])(?!\s*/\s*@)|[@*/(),.\s])*"
-)
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 
 @dataclass(eq=False)
 class _Result:
     part: DraftPart
-    variable: str
+    variables: list[str]
+    """Those that it makes needless to ask for."""
     statement: int
     value: Any
     rank: int
 
     def repeats(self, other: "_Result") -> bool:
-        if self.part.is_verdict or other.part.is_verdict:  # two may agree by chance
-            return (self.part.value or self.part.name) == (other.part.value or other.part.name)
+        if any(
+            each.is_in_words or each.why_not for each in (self.part, other.part)
+        ):  # two may agree by chance
+            return self.part.expression == other.part.expression
         return is_same(self.value, other.value)
 
 
 class ResultFinder:
     def __init__(self, solution: ModelSolution, watched: Watched) -> None:
-        self._outline, self._watched, self._script = solution.outline, watched, WorkedScript(solution)
+        outline = self._outline = solution.outline
+        self._watched, self._script = watched, WorkedScript(solution)
         self._solution, self._residuals = solution, residuals(solution)
-        self._givens = [without_noise(x) for (at, _), x in watched.values.items() if self._is_data(at)]
-
-    def _is_data(self, statement: int) -> bool:
-        return self._outline.is_literal(statement) and bool(self._outline.statements[statement].target)
+        data = {at for at, each in enumerate(outline.statements) if each.target and outline.is_literal(at)}
+        self._givens = [without_noise(x) for (at, _), x in watched.values.items() if at in data]
 
     def parts(self) -> list[DraftPart]:
         """In the order of the script. The likeliest few are asked, and the next are suggested."""
         printed = [each for each in self._outline.printed if each.line in self._watched.lines]
-        printed = list(_as_phasors(_with_own_words(printed, self._outline)))
-        found = [
-            result for each in printed for meant in self._meant(each) if (result := self._printed(meant))
-        ]
-        shown = {result.variable for result in found if not (result.part.is_verdict and result.part.value)}
-        found += (result for result in self._left_over() if result.variable not in shown)
+        printed = [entry for each in _with_own_words(printed, self._outline) for entry in _one_by_one(each)]
+        meant = (meant for each in _as_phasors(printed) for meant in self._meant(each))
+        found = list(filter(None, map(self._printed, meant)))
+        shown = {name for result in found for name in result.variables}
+        others = (result for result in self._left_over() if not result.part.why_not)
+        found += (result for result in others if shown.isdisjoint(result.variables))
         kept: list[_Result] = []
         for result in sorted(found, key=lambda each: (-each.rank, -each.statement)):
             if len(kept) < _MOST_SUGGESTED and not any(map(result.repeats, kept)):
-                result.part.is_likely = result.rank >= _PRINTED or len(kept) < LEAST_PARTS - bool(shown)
-                result.part.is_asked = result.part.is_likely and len(kept) < MOST_PARTS
+                part, count = result.part, sum(not each.part.why_not for each in kept)
+                part.is_likely = result.rank >= _PRINTED or count < LEAST_PARTS - bool(shown)
+                part.is_asked = part.is_likely and count < MOST_PARTS and not part.why_not
                 kept.append(result)
         names = set()
         for part in sorted((result.part for result in kept), key=lambda each: bool(each.value)):
-            stem, expression = part.name, part.value or part.name
+            stem, expression = part.name, part.expression
             for letter in "bcdefghijklm":  # to a student, Y and y are one name
                 if plain_name(part.name) in names:
-                    part.name, part.value = f"{stem}_{letter}", expression
+                    part.name, part.value, part.symbol = f"{stem}_{letter}", expression, part.symbol or stem
             names.add(plain_name(part.name))
         return [result.part for result in sorted(kept, key=lambda each: (each.statement, found.index(each)))]
 
@@ -119,9 +104,14 @@ class ResultFinder:
             yield replace(printed, expression=whole, before="", after=unit)
 
     def _printed(self, printed: PrintedValue) -> _Result | None:
-        outline, expression = self._outline, re.sub(r"(?<=\w)\.'$", "", printed.expression)
-        if re.fullmatch(r"\w+'", expression):  # printed as a row; it is the variable that is meant
-            expression = expression[:-1]
+        # It may be printed as a row, though it is the variable that is meant.
+        outline, expression = self._outline, re.sub(r"(?<=\w)\.'$|^(\w+)'$", r"\1", printed.expression)
+        if not expression:
+            cause = f"line {printed.line} prints it without keeping it in a variable"
+            part = DraftPart(
+                f"message_{printed.line}", Label(), is_in_words=True, choices=BLANK_CHOICES, why_not=cause
+            )
+            return _Result(part, [], printed.statement, None, _PRINTED)
         label = label_in(printed.before, printed.after, is_printed=True, names=outline.names_in(expression))
         names = {}
         for name in outline.names_in(expression):
@@ -134,7 +124,7 @@ class ResultFinder:
             is_redone = any(name != version for name, version in names.items())
             rank = _UNUSED if is_redone else rank
         result = self._result(renamed(expression, names), label, printed.statement, rank)
-        return None if result and printed.is_condition and not result.part.is_verdict else result
+        return None if result and printed.is_condition and not isinstance(result.value, bool) else result
 
     def _without_counter(self, index: re.Match[str]) -> str:
         function = re.search(r"[\w.]+$", index.string[: index.start()])
@@ -182,11 +172,10 @@ class ResultFinder:
         except NoSolution:
             return None
         main = max(sites, key=lambda name: sites[name])
-        if isinstance(value, bool):
-            part = self._verdict(expression, main, sites[main], label.words)
+        if part := part_in_words(self._solution, self._watched, expression, value, label.words):
             part.behind = behind
-            return _Result(part, main, statement, value, rank)
-        if not is_small(value) or not np.isfinite(value).all() or np.isin(value, (0, 1, -1)).all():
+            return _Result(part, [main] * (expression == main), statement, value, rank)
+        if not is_small(value) or not np.isfinite(value).all():
             return None
         if any(np.all(np.real(values[name] + 0.0) % 1 == 0) for name in _COUNTERS & values.keys()):
             return None
@@ -195,63 +184,10 @@ class ResultFinder:
             return None
         if any(is_same(value, given) for given in self._givens) and np.size(value) > 1:
             return None
-        if is_same_name(label.words, sites[main].variable):
-            label = Label("", label.unit)
-        elif label.words.isalnum():  # "eff", say
-            label = Label(label_of_name(label.words, self._solution).words or label.words, label.unit)
-        part = self._part(expression, main, sites[main], label, is_real=np.isrealobj(value))
+        part = numeric_part(self._solution, expression, main, label, is_real=np.isrealobj(value))
         part.behind, part.usual = behind, value
-        return _Result(part, main, statement, value, rank)
-
-    def _verdict(self, expression: str, main: str, site: VariableAt, words: str) -> DraftPart:
-        """With no words for it, the condition itself is asked."""
-        if expression != main:
-            return DraftPart("verdict", Label(words), expression, f"`{expression}`", is_verdict=True)
-        name, code = main.replace(".", "_"), self._outline.statements[site.statement].value or main
-        return DraftPart(name, Label(words), "" if name == main else main, f"`{code}`", is_verdict=True)
-
-    def _part(
-        self, expression: str, main: str, site: VariableAt, label: Label, *, is_real: bool
-    ) -> DraftPart:
-        own = label_beside(self._outline, site.statement).or_else(
-            label_of_name(site.variable, self._solution)
-        )
-        code = self._outline.statements[site.statement].value if expression == main else expression
-        if is_real and _TO_DEGREES.search(code) and not re.search(r"\b(?:sin|cos)d?\(", code):
-            label = Label(label.words, "deg")
-        elif is_real and _IN_RADIANS.fullmatch(code):
-            label = Label(label.words, "rad")
-        elif re.search(r"\*\s*100\b|\b100\s*\*", code) and re.search(
-            "reg|eff|eta|percent", f"{main} {label}", re.I
-        ):
-            label = label.or_else(Label("", "%"))
-        name = main.replace(".", "_")
-        if expression == main:
-            return DraftPart(name, label.or_else(own), "" if name == main else main)
-        names = self._outline.names_in(expression)
-        if label.words and len(names) > 1:
-            name = "_".join(re.findall(r"[A-Za-z]\w*", label.words)[-3:]) or name
-            return DraftPart(name, label, expression)
-        if not label.words and not _SAME_QUANTITY.fullmatch(renamed(expression, {main: "@"})):
-            return DraftPart("result", label, expression, f"`{expression}`")  # no variable's words fit it
-        words = f"the {own.words}" if own.words else site.variable
-        entry = re.search(rf"{re.escape(main)}[(\[]([1-6]|\d+\s*,\s*\d+)[)\]]", expression)
-        if entry:
-            places = [int(number) + entry[0].endswith("]") for number in entry[1].split(",")]
-            name += "".join(map(str, places))
-            is_early = len(places) == 1 and places[0] <= len(_ORDINALS)
-            words = (
-                f"the {_ORDINALS[places[0] - 1]} entry of {words}" if is_early else f"{words}{tuple(places)}"
-            )
-        words = f"the {label.words}" if label.words else words
-        if found := _READING.search(expression):
-            ending, reading = _READINGS[found[1]]
-            name += f"_{ending}"
-            words = words if re.search(f"{ending[:3]}|total", words) else f"the {reading} of {words}"
-        elif not entry and re.fullmatch(r"\w+", label.unit, re.ASCII):
-            name += f"_{label.unit}"
-        unit = label.unit or (own.unit if not re.search(r"[*/]", expression) else "")
-        return DraftPart(name, Label(words[4:] if words.startswith("the ") else "", unit), expression, words)
+        part.why_not = "it is 0 or ±1 on the solution's own numbers" * bool(np.isin(value, (0, 1, -1)).all())
+        return _Result(part, list(sites) if expression.startswith("[") else [main], statement, value, rank)
 
 
 def is_small(value: Any) -> bool:
@@ -269,6 +205,14 @@ def _with_own_words(printed: list[PrintedValue], outline: Outline) -> list[Print
             found[-1], second = replace(found[-1], after=after), replace(second, before=before)
         found.append(second)
     return found
+
+
+def _one_by_one(printed: PrintedValue) -> list[PrintedValue]:
+    """`disp([R X eff])` prints three results, and there is no telling which of a heading's words is whose."""
+    entries = entries_in(printed.expression)
+    return [
+        replace(printed, expression=each, before=printed.before * (len(entries) == 1)) for each in entries
+    ]
 
 
 def _as_phasors(printed: list[PrintedValue]) -> Iterator[PrintedValue]:

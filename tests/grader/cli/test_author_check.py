@@ -103,6 +103,32 @@ def test_few_sets_and_a_part_left_unexplained_are_noted(tmp_path):
     assert "only 2 sets of numbers" in found and "never shows the value of reg." in found
 
 
+@pytest.mark.parametrize(("shown", "is_noted"), [("reg", True), ("reg>12", False)])
+def test_a_verdict_is_not_explained_by_the_numbers_that_it_compares(tmp_path, shown, is_noted):
+    part = ("[[mistake]]", '[[part]]\nname = "high"\nvalue = "reg > 12"\n[[mistake]]')
+    found = notes(tmp_path, part, ("require =", f'explanation = "{{{{ Vs }}}} {{{{ {shown} }}}}"\nrequire ='))
+    assert ("never shows the value of high." in "".join(found)) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("offset", "present", "band", "is_loose"),
+    [
+        # A third of 1 is 0.3333 to four figures, so by hand 3*third - offset is 0.0001 short.
+        (0.994, "", '"2%"', False),
+        (0.9982, "", '"6%"', True),
+        (0.994, "tolerance = { absolute = 0.001 }", "{ relative = 0.02, absolute = 0.001 }", False),
+    ],
+)
+def test_the_least_tolerance_that_passes_is_given(tmp_path, offset, present, band, is_loose):
+    (tmp_path / "gap.m").write_text(f"a = 1;\nthird = a/3;\ngap = 1000*(3*third - {offset})")
+    head = 'solution = "gap.m"\nvary = false\nstatement = "{{ a }}"\n[[part]]\nname = "gap"\n'
+    (path := tmp_path / "gap.toml").write_text(head + present)
+    code, output = check(path)
+    assert code == 1 and f"tolerance = {band}." in output and ("another quantity" in output) == is_loose
+    path.write_text(f"{head}tolerance = {band}")
+    assert check(path)[0] == 0
+
+
 def test_a_key_that_changes_sign_is_noted(tmp_path):
     (note,) = notes(tmp_path, ("* 100;", "* 100 * sign(6*pf - 5);"), ('require = "reg > 0 && reg < 40"', ""))
     assert "reg has the other sign" in note and "pf = 0.8," in note

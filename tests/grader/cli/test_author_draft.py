@@ -170,6 +170,7 @@ def asked(tmp_path, name, code):
     return {part.value or part.name: tuple(part.label) for part in parts}
 
 
+NONE = ("", "")
 PY = "a = 3.5; b = 1.5\nS1 = a*b; S2 = a/b; V = a + b; Rs = a - b\n"
 M = "a = 3.5; b = 1.5;\nx = a*b; y = a/b; z = a + b; w = [x y]*1.1;\n"
 
@@ -208,6 +209,19 @@ M = "a = 3.5; b = 1.5;\nx = a*b; y = a/b; z = a + b; w = [x y]*1.1;\n"
             M + "if x > y, disp('too hot'), else, disp('all is well'), end\nz",
             {"x > y": ("too hot", ""), "z": ("", "")},
         ),
+        (
+            "a.m",
+            M + "eff = x*y;\ndisp('x y eff'), disp([x y eff])",
+            {"x": NONE, "y": NONE, "eff": ("efficiency", "")},
+        ),
+        ("a.m", M + "[x; y - z; w(1)]", {"x": NONE, "y - z": NONE, "w(1)": ("first entry of w", "")}),
+        ("a.m", M + "fprintf('%g kV\\n', [x, ...\n y]')", {"x": ("", "kV"), "y": ("", "kV")}),
+        ("a.m", M + "eff = x*y;\ndisp([x y; z eff])", {"[x y; z eff]": NONE, "w": NONE}),
+        (
+            "a.py",
+            "import numpy as np\n" + PY + "print(np.array([S1, S2]), [V])",
+            dict.fromkeys(["S1", "S2", "V"], NONE),
+        ),
         ("a.m", M + "eff = x*y;\ndisp(1 - eff), z", {"1 - eff": ("", ""), "z": ("", "")}),
         (
             "a.m",
@@ -225,10 +239,69 @@ def test_what_is_printed_is_asked_with_its_own_words_or_none(tmp_path, name, cod
     assert asked(tmp_path, name, code) == parts
 
 
+@pytest.mark.parametrize(
+    ("comment", "label"),
+    [
+        ("uF, star", ("", "uF")),
+        ("kV, line to line voltage", ("line to line voltage", "kV")),
+        ("breaker open", NONE),
+        ("at full load (A)", ("", "A")),
+        ("no load", NONE),
+        ("neglecting losses", NONE),
+        ("load removed", NONE),
+        ("no-load losses of unit 2", ("no-load losses of unit 2", "")),
+        ("current with the breaker open", ("current with the breaker open", "")),
+    ],
+)
+def test_a_comment_is_an_ask_only_if_it_names_a_quantity(tmp_path, comment, label):
+    assert asked(tmp_path, "a.m", f"{M}q = x*2 % {comment}\n")["q"] == label
+
+
+SIZES = "a = 3.1; b = 3.3; c = 3.2\nx = 2*a; y = 2*b; z = 2*c\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "choices"),
+    [
+        ("a.m", "[~, w] = min([x y z])", "xyz"),
+        ("a.m", "[least, w] = min([x, y, z]); disp(w)", "xyz"),
+        ("a.py", "import numpy as np\nw = np.argmin([x, y, z])\nprint(w)", "xyz"),
+        ("a.m", "w = 'p';\nif z < min(x, y), w = 'r'; elseif y < x, w = 'q'; end\ndisp(w)", "prq"),
+        ("a.py", "w = 'p' if x <= min(y, z) else 'q' if y <= z else 'r'\nprint(w)", "pqr"),
+    ],
+)
+def test_a_word_or_a_place_in_a_list_is_a_choice(tmp_path, name, code, choices):
+    fields, problem = draft(write(tmp_path, {name: SIZES + code}))
+    assert [part["choices"] for part in fields["part"] if part["name"] == "w"] == [list(choices)]
+    assert "{{ w" in fields["explanation"] and "{{ w" not in fields["statement"]
+    for student in range(5):
+        variant = problem.variant("trial", str(student))
+        given = variant.given.model_dump()
+        least = min(zip((given[each] for each in "abc"), sorted(choices), strict=True))[1]
+        assert variant.parts["w"].word_for(variant.key["w"]) == least
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "words"),
+    [
+        ("a.m", "v = [x y z]; [~, w] = max(v)", "w is left as a comment, since its choices"),
+        ("a.m", "names = {'p', 'q'}; w = names{1 + (x > y)}", "w is left as a comment, since its choices"),
+        ("a.m", "if x < y, w = 1; else, w = 2; end\nw", "w is left as a comment, since it is 0 or ±1"),
+        ("a.m", "if x > y, disp('p'), elseif y > z, disp('q'), end", "line 3 prints it without"),
+        ("a.py", "if x > y: print('p')\nelif y > z: print('q')", "line 3 prints it without"),
+    ],
+)
+def test_a_printed_choice_that_cannot_be_drafted_is_said(tmp_path, name, code, words):
+    solution = open_solution(write(tmp_path, {name: SIZES + code}))
+    drafted = draft_script(solution, Typist(solution, lambda _: None))
+    assert words in " ".join(drafted.to_read()) and tomllib.loads(drafted.text())["part"]
+
+
 def test_a_verdict_is_a_part_and_a_denial_keeps_its_sense(tmp_path):
     code = "Pm = 0.9; Pmax = 0.95;\nmargin = Pmax/Pm*2\nif Pm > Pmax, disp('it is not stable'), end"
     fields, problem = draft(write(tmp_path, {"hold.m": code}))
     assert fields["part"][1]["ask"] == "whether this holds: it is not stable"
+    assert "{{ Pm > Pmax }}" in fields["explanation"]
     assert problem.textbook.parts["verdict"].word_for(problem.textbook.key["verdict"]) == "no"
 
 
