@@ -18,7 +18,8 @@ from problems.model.problem import UNSOLVABLE, Variant
 from problems.model.work import HandWork
 
 _ROUND_NUMBERS = [float(f"{digit}e{power}") for power in range(-15, 12) for digit in range(1, 10)]
-_LOOSE = 0.03
+LOOSE = 0.03
+"""A wider share of the key begins to pass work that is wrong."""
 _NARROWER = 2
 """An absolute tolerance is preferred where, on a key of the usual size, it is so many times narrower."""
 
@@ -37,7 +38,7 @@ class Band(NamedTuple):
             f" That is loose, at {self.share:.0%} of the key, and may pass wrong work. It is better to ask for another "
             "quantity, or to tell students to keep more figures (this check always works to four)."
         )
-        return f"The least that passes them is tolerance = {text}.{warning * (self.share > _LOOSE)}"
+        return f"The least that passes them is tolerance = {text}.{warning * (self.share > LOOSE)}"
 
 
 def least_band(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from grader.files import write_text
+from grader.jobs.hand_trial import LOOSE
 from grader.jobs.trial import Progress, Remark, Vetting
 from grader.jobs.vetting import vet
 from problems.authoring.drafting.draft import FAILS, DraftPart, FileDraft, ScriptDraft
@@ -14,7 +15,7 @@ from problems.authoring.drafting.results import LEAST_PARTS
 from problems.model.parts import Tolerance
 
 _MOST_ROUNDS = 30
-_TIGHT, _WIDEST = 0.002, 0.05
+_TIGHT = 0.002
 _LEAST_SPREAD = 0.05
 _FINE_STEPS = 40
 """At least so many values within the spread of a given, where there are too few sets of numbers."""
@@ -85,7 +86,7 @@ class Mender:
             draft.slips = [slip for slip in draft.slips if slip.name != remark.subject]
         elif remark.kind == "few":
             return self._draw_finely()
-        elif part and remark.is_unfit and (band := remark.band) and band.share <= _WIDEST:
+        elif part and remark.is_unfit and (band := remark.band) and band.share <= LOOSE:
             if (band.absolute or 0) > part.floor:
                 part.floor = band.absolute or 0
             else:  # students round in other ways too, so one that proved too tight goes back to the usual
