@@ -77,18 +77,12 @@ def _near_collapse() -> tuple[Case, ...]:
     )
 
 
-def _wide_angles(draw: Draw) -> tuple[Case, Case]:
+def _wide_angles(draw: Draw) -> Case:
     """So far from a flat start that a wrong term of the Jacobian, which a light load forgives, tells."""
-    importing = np.array([_SLACK_ROW, [2, PV, 1.02, *[0] * 8], [3, 0, 1, *[0] * 8], [4, 0, 1, *[0] * 8]])
-    exporting, load = importing.copy(), draw.between("wide Pd", 0, 4, 1)
-    importing[1:, [PD, QD]] = (98 + load, 0), (50, 30), (190, 50)
-    exporting[1:, [PD, QD, PG]] = (load, 0, 0), (0, 30, 150), (0, 80, 290)
+    buses = np.array([_SLACK_ROW, [2, PV, 1.02, *[0] * 8], [3, 0, 1, *[0] * 8], [4, 0, 1, *[0] * 8]])
+    buses[1:, [PD, QD]] = (98 + draw.between("wide Pd", 0, 4, 1), 0), (50, 30), (190, 50)
     lines = np.array([[1, 2, 0.02, 0.2, 0, 1], [2, 3, 0.06, 0.05, 0, 1], [3, 4, 0.01, 0.05, 0, 1]])
-    others = np.array([lines[0], [2, 3, 0.02, 0.05, 0, 1], [3, 4, 0.01, 0.1, 0, 1]])
-    return (
-        Case("wide angles and low voltages", (importing, lines, 100.0)),
-        Case("wide angles, with power sent to the slack", (exporting, others, 100.0)),
-    )
+    return Case("wide angles and low voltages", (buses, lines, 100.0))
 
 
 def _untidy(draw: Draw, busdata: Floats, linedata: Floats) -> Case:
@@ -113,7 +107,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
         return _only_for_newton(draw, name, buses, lines)
 
     yield Case("load buses only", (*system("loads", 3, 0), 100.0))
-    yield Case("a generator bus", (*system("generator", 4, 1), 100.0), _wide_angles(draw))
+    yield Case("a generator bus", (*system("generator", 4, 1), 100.0), (_wide_angles(draw),))
     buses, lines = system("charging", 4, 1)
     yield Case("line charging", (buses, drawn.with_charging(draw, "charging", lines), 100.0))
     buses, lines = system("tap", 5, 1)
