@@ -28,6 +28,8 @@ _COMMON_FACTOR = re.compile(r"1\.0e[-+]\d+ \*$")
 _COLUMNS = re.compile(r"\s*Columns? \d+(?: (?:through|and) \d+)?:?")
 _SOUP = re.compile(r"(?:[-+\d\s.,;()\[\]*/^°∠<'٫]|[ijJ](?![a-z])|(?<=\d)[eE]|pu|deg|rad|pi)*+")
 _LEAD = re.compile(r"(.*[^\W\d].*=\s*(?:-? ?j ?[*x]? ?)?)(.*)")
+_BARE_LEAD = re.compile(r"(.*[^\W\d].*=\s*)(.*)")
+_PER_UNIT_AFTER = re.compile(r"\] {0,9}p\.?u\.?$")
 _NAMES_AND_VALUES = re.compile(r"((?:\w+ )?)\(?(\w+(?:(?:, ?| ?/ ?)\w+)+)\)? *[=:] *([^=]+)")
 _STARTS_A_VALUE = re.compile(
     r"\s*(?:[-+±] ?)?(?:[.\d(]|j ?[\d.*\[(]|j$|\[\s*(?:$|[-+\d.(\[]|j[\d. *])|(?:np\.)?array|sqrt|'?[A-Za-z]+'?\.?$)"
@@ -135,13 +137,11 @@ def _with_names_on_top(lines: list[PlainLine]) -> list[PlainLine]:
             above = 1 if line.after_gap else above + 1
             continue
         count, above = above, 0
-        lead = _LEAD.fullmatch(line.text) if count and not line.after_gap else None
+        lead = _lead(line.text, lines[index - 1].text) if count and not line.after_gap else None
         below = lines[index + 1 : index + 1 + count]
         if not lead or len(below) < count or (lead[2] and not _width(lead[2])):
             continue
         first = index - count
-        if lead[1].endswith("j") and "j" in below[0].text:  # it is the entry's, and no factor of the matrix
-            lead = re.fullmatch(r"(.*= *)(.*)", line.text) or lead
         rows = [*lines[first:index], *([replace(line, text=lead[2])] if lead[2] else []), *below]
         widths = {_width(row.text) for row in rows}
         is_column = widths == {1} and all("[" in row.text for row in rows)
@@ -158,6 +158,12 @@ def _with_names_on_top(lines: list[PlainLine]) -> list[PlainLine]:
         for line in lines
         for text in line.text.split("\n")
     ]
+
+
+def _lead(text: str, other_row: str) -> re.Match[str] | None:
+    """A matrix's name with any factor j, and the row that stands beside it. If other rows have a j, it is no factor."""
+    text = _PER_UNIT_AFTER.sub("]", text)
+    return (_BARE_LEAD if "j" in other_row else _LEAD).fullmatch(text)
 
 
 def _with_brackets_closed(lines: list[PlainLine]) -> Iterator[PlainLine]:
@@ -270,7 +276,7 @@ def _add_run(run: list[tuple[PlainLine, list[TextCell]]], blocks: list[PlainLine
         return
     if len(texts) > 1 and widths[0] == 1 and all(text.startswith("- ") for text in texts):  # bullets
         texts = [text[2:] for text in texts]
-    lead = _LEAD.fullmatch(above.text) if above else None
+    lead = _lead(above.text, lines[0].text) if above else None
     # The first row may stand beside the name.
     is_beside = lead and "[" not in lead[2] and _width(lead[2]) >= widths[0] and sum(widths) > 1
     if above and lead and is_beside and not lines[0].after_gap:

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from grader.answers.latex import LatexLines
 from grader.answers.tokens import LOOKALIKES
-from grader.answers.unit_macros import with_units_spelt, with_unknown_prefixes
 from grader.answers.values import MOST_CHARACTERS
 from grader.model.entries import SheetLine
 
@@ -25,37 +25,11 @@ class PlainLine:
     after_gap: bool = False
 
 
-_SYMBOLS = {
-    **{"delta": "δ", "Delta": "Δ", "omega": "ω", "zeta": "ζ", "tau": "τ", "lambda": "λ", "theta": "θ"},
-    **{"xi": "ξ", "pi": "π", "phi": "φ", "alpha": "α", "beta": "β", "gamma": "γ", "eta": "η", "psi": "ψ"},
-    **{"mu": "μ", "Omega": "Ω", "infty": "∞", "prime": "'", "jmath": "j"},
-    **{"approx": "=", "simeq": "=", "cong": "=", "cdot": "*", "times": "*", "pm": "±", "mp": "±"},
-    **{"angle": "∠", "measuredangle": "∠", "phase": "∠", "textdegree": "°", "circ": "°"},
-    **dict.fromkeys(("Rightarrow", "rightarrow", "implies", "to", "therefore", "Longrightarrow"), " → "),
-    **{"quad": "  ", "qquad": "  ", "hfill": "  ", "item": "• ", "top": "T"},
-    **dict.fromkeys(("lvert", "rvert", "vert"), "|"),
-    **{name: f" {name} " for name in ("sin", "cos", "tan", "arcsin", "arccos", "arctan", "ln", "exp", "arg")},
-    **{name: name for name in ("max", "min", "sqrt")},
-}
-_GROUP = r"\{((?:[^{}]|\{[^{}]*+\})*+)\}"
-_UNSEEN = re.compile(
-    r"\\(?:documentclass|usepackage|label|ref|eqref|cite|[vh]space|includegraphics|geometry|cline|tag|color"
-    r"|cmidrule|setlength|pagestyle|cancel|sout)\*?(?:\[[^\]]*\]|\(\w+\))?\{[^{}]*\}|\\(?:re)?newcommand.*"
-    r"|\\DeclareSIUnit.*|\\sisetup.*"
-    r"|\\textcolor\{\w+\}|\\multicolumn\{\d+\}\{[^{}]*\}"
-)
-_ENVIRONMENT = re.compile(
-    r"\\(begin|end)\{(\w+)\*?\}(?:\[[^\]\d]{0,30}\])?(?:\{(?:[lcrX|@ ]|p?\{[^{}]*\})*\})?|(\\\\(?:\[\w+\])?|(?<!\\)&)"
-)
-_INNERMOST = re.compile(r"(\\[A-Za-z]+\*? ?|[_^])?\{([^{}]*)\}")
-_TWO_ARGUMENTS = re.compile(rf"\\(?:[dt]?(frac)|SI|qty|complexqty) ?{_GROUP} ?{_GROUP}")
-_DOLLAR = re.compile(r"(?<!\\)\$( ?/| per )?")
 _MONEY = re.compile(
     r"(\\?\$|₹|€|£|\bRs\.?) ?(\d+(?:(?:,\d{2,3})*,\d{3})?(?:\.\d+)?)(?![\d,]?\d)"
     r"(?: ?(?:/ ?|per |an? )(h|hr|hour|[kM]Whr?|day|year|yr|annum)\b)?"
 )
 _NO_PRICE = re.compile(r"(?<!\\)\$(?! ?/| per |\d)")
-_MOST_NESTING = 12
 
 # A power, as in 10**-4, or a product has a number before it; emphasis has none.
 _EMPHASIS = re.compile(
@@ -90,13 +64,11 @@ _THIN_SPACE = re.compile("(?<=\\d)[\u2009\u202f](?=\\d{3}(?!\\d))")
 _ITEM = r"(?:\(?(?:\d{1,2}|[a-z]|[ivx]{1,4})\)|(?:[a-h]|[ivx]{1,4})\.) "
 _NEXT_ITEM = re.compile(rf"(?:(?<=\S)[ \t]{{2,40}}|[,;] |(?<=[\d°us]) (?=\(?[a-z]))(?={_ITEM} *[-\w])")
 _SIGN_OFF = re.compile(r"(?<=[\w°\])])[ .<←-]+\(?(?:Ans|ANS)\.?\)?\.?$")
-_MACRO = re.compile(r"\\(?:(?:re)?newcommand|DeclareSIUnit)\{?(\\[A-Za-z]+)\}?\{(.{1,80})\}\s*$")
-_MOST_MACROS = 40
 _PROMPT = re.compile(r"K?>>>?|octave:\d+>|In ?\[\d+\]:|-->(?= \w+ ?=)")
 _OUTPUT = re.compile(r"^Out ?\[\d+\]:")
 _COMMENT = re.compile(
     r"(?<![\d(])(?<!\d )(?<!in )%(?!age\b|(?<=[\t ]%)(?:\t| +\|)|(?<=\t%)$)"
-    r"|(?<!\S)#(?!\t| \|)|(?<!\S)//(?! ?j?\d)"
+    r"|(?<!\S)#(?!\t| \|)|(?<!\S)//(?! ?j?\.?\d)"
 )
 # Straight after a number, % starts a comment only in a line of code. In `at 40 % load` it is a unit.
 _COMMENT_IN_CODE = re.compile(r"\s*[\w.(),']+ ?=[^%]*\d (?=% *[^\s%#.,;)|=*](?!.*\d ?%))")
@@ -127,7 +99,7 @@ _HINT = re.compile(
 
 def plain_lines(lines: Sequence[SheetLine]) -> Iterator[PlainLine]:
     """Those with anything on them. One line of LaTeX may give several."""
-    latex = _Latex()
+    latex = LatexLines()
     is_tex = any(
         line.text.lstrip().startswith(("\\documentclass", "\\begin{document}")) for line in lines[:50]
     )
@@ -241,92 +213,3 @@ def _without_bars(text: str) -> str:
         inner = re.sub(r"(?<![^\s|(])\|([^\W\d][\w']{0,5})\|(?=[ _])", "¦\\1¦", bare[1:-1])
         return "\t".join(cell.strip().replace("¦", "|") for cell in inner.split("|"))
     return re.sub(r" +\| +", "\t", text)
-
-
-class _Latex:
-    """Remembers the environments that are open, since & and \\\\ mean something else in each."""
-
-    def __init__(self) -> None:
-        self._open: list[str] = []
-        self._macros: dict[str, str] = {}
-
-    @property
-    def is_open(self) -> bool:
-        return bool(self._open)
-
-    def plain(self, text: str) -> str:
-        if (macro := _MACRO.match(text)) and len(self._macros) < _MOST_MACROS:
-            self._macros[macro[1]] = macro[2]
-        elif self._macros:
-            text = re.sub(r"\\[A-Za-z]+", lambda found: self._macros.get(found[0], found[0]), text)[
-                : 2 * MOST_CHARACTERS
-            ]
-        text = _ENVIRONMENT.sub(self._layout, _UNSEEN.sub("", text))
-        text = _without_dollars(text).replace("{,}", ",").replace("\\{", "(").replace("\\}", ")")
-        text = re.sub(r"\\[()\[\]!]|\\(?:left|right|[Bb]igg?[lr]?)\b\.?", "", text)
-        text = re.sub(r"\\[,;: ]|(?<=\S)~", " ", text).replace("\\_", "_")
-        text = with_units_spelt(text)
-        for _ in range(_MOST_NESTING):
-            text, count = _TWO_ARGUMENTS.subn(
-                lambda f: f"(({f[2]})/({f[3]}))" if f[1] else f"{f[2]} {f[3]}", text
-            )
-            if not count:
-                break
-        for _ in range(_MOST_NESTING):
-            text, count = _INNERMOST.subn(_without_braces, text)
-            if not count:
-                break
-        text = re.sub(r"\\(Delta) |\\([A-Za-z]+)", lambda f: _SYMBOLS.get(f[1] or f[2], f[0]), text)
-        text = re.sub(r"\\[A-Za-z]+", "", with_unknown_prefixes(text))
-        text = re.sub(r"\^ ?(?:\(([°'])\)|([°']))", r"\1\2", text)
-        text = re.sub(r"\\([%$&#])", r"\1", text)
-        return re.sub(
-            r" *\t *", "\t", re.sub(r"(?<=\S) +(?=(?:arc)?(?:sin|cos|tan)\b)|(?<=sin|cos|tan) +", " ", text)
-        )
-
-    def _layout(self, found: re.Match[str]) -> str:
-        kind, name, mark = found.groups()
-        if kind == "begin":
-            self._open = [*self._open[-_MOST_NESTING:], name]
-        inside = self._open[-1] if self._open else ""
-        if kind == "end":
-            self._open = self._open[:-1]
-        if inside.endswith("matrix") or inside == "array":
-            if kind:
-                bare = inside in ("array", "matrix") and "\\left" in found.string + "\\left" * (
-                    kind == "end" and "\\right" in found.string
-                )
-                return "" if bare else "[" if kind == "begin" else "]"
-            return ", " if mark == "&" else "; "
-        if kind:
-            return ""
-        if mark != "&":
-            return "\n"
-        return "\t" if inside.startswith(("tabular", "longtable")) else " "
-
-
-def _without_dollars(text: str) -> str:
-    """That of `$/h` stays, but not one that closes maths, as in `$\\Omega$/km`."""
-    is_open = False
-
-    def kept(found: re.Match[str]) -> str:
-        nonlocal is_open
-        if found[1] and not is_open:
-            return found[0]
-        is_open = not is_open
-        return found[1] or ""
-
-    return _DOLLAR.sub(kept, text)
-
-
-def _without_braces(found: re.Match[str]) -> str:
-    command, inside = (found[1] or "").strip("\\* "), found[2]
-    if command == "^":
-        return f"^({inside})"
-    if command == "_":
-        return "_" + re.sub(r"[,\s]+", "_", inside.strip())
-    if command == "sqrt":
-        return f"sqrt({inside})"
-    if command == "ang":
-        return f"{inside}°"
-    return _SYMBOLS.get(command, "") + inside + " " * command.endswith(("section", "paragraph"))

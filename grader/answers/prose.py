@@ -31,7 +31,7 @@ _OPERATOR_AFTER = re.compile(
 )
 _TIMES_A_FUNCTION = re.compile(rf" ?\*? ?(?:{_FUNCTION})(?![a-z]{{2}})")
 _TIMES_A_SYMBOL = re.compile(
-    r" (?:[A-Zα-ωΔ][a-z]{0,3}\d?|pi)(?<!Ans)(?<!ANS)(?<!OK)\s*(?:[-+*/)]|$)| [A-Z]'? ="
+    r" (?:[A-Zα-ωΔ][a-z]{0,3}\d?|pi)(?<!Ans)(?<!ANS)(?<!OK)\s*(?:[-+*/)]|$)| (?:[A-Z]'?|Δ\w) ="
 )
 _MULTIPLIES = re.compile(r" ?(?:\||[A-Zα-ωΔ]\w{0,3}\b)[^=,;]{0,60}=")
 """After a whole number, as in `3 I^2 R = ...`."""

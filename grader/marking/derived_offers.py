@@ -244,7 +244,10 @@ class DerivedOffers(Offers):
                     quantities = tuple(member[0] for member in window)
                     for offer in self._offer(quantities, written, label, aspect or "list", form):
                         yield replace(
-                            offer, name=offer.name if stem and array.all() else min(offer.name, 2.0)
+                            offer,
+                            name=offer.name
+                            if stem and np.count_nonzero(array) >= max(array.size - 1, 2)
+                            else min(offer.name, 2.0),
                         )
 
 

@@ -104,14 +104,19 @@ def doubt_exchanged(weighing: Weighing, placed: Sequence[str]) -> None:
             and not weighing.right_hits(weighing.parts[first], [two.offer])
         ):
             if _is_exchanged_by_a_mistake(weighing, first, second):
-                for name, other in ((first, two.offer), (second, one.offer)):
-                    same = (each for each in weighing.offers[name] if each.quantities == other.quantities)
-                    weighing.take(
-                        weighing.parts[name], next((o for o in same if o.aspect == other.aspect), other)
-                    )
+                _take_instead(weighing, first, two.offer)
+                _take_instead(weighing, second, one.offer)
                 continue
             for each, other in ((one, two), (two, one)):
                 each.doubt, each.doubted = "two answers may have been exchanged", other.offer
+
+
+def _take_instead(weighing: Weighing, name: str, anothers: Offer) -> None:
+    """The same quantity, as it was weighed for this part."""
+    same = (
+        o for o in weighing.offers[name] if (o.quantities, o.aspect) == (anothers.quantities, anothers.aspect)
+    )
+    weighing.take(weighing.parts[name], next(same, anothers))
 
 
 def _is_exchanged_by_a_mistake(weighing: Weighing, first: str, second: str) -> bool:

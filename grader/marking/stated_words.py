@@ -226,7 +226,9 @@ def _chosen(statements: list[_WordAnswer], form: Form) -> tuple[Offer, str]:
     first_rank = typed or first_rank
     first_rank = [each for each in first_rank if each.is_plain] or first_rank
     if form.choices:  # each may be worked out in turn, before one is chosen
-        first_rank = [each for each in first_rank if not re.search(r"\d\.\d", each.text)] or first_rank
+        first_rank = [
+            each for each in first_rank if not re.search(r"\d\.\d", each.sentence.source.text)
+        ] or first_rank
     last = first_rank[-1]
     if len({statement.meaning for statement in first_rank}) > 1:
         return _offer(last, form), "this part has different answers"

@@ -28,6 +28,14 @@ SHORT_START = "I = 262.4 A\nVs = 36.29 kV\nRegulation = 9.957 %\nLoss = 661.2 kW
         (SHORT, "Vs", "Vs = 36.29 kV\nCheck by the approximate formula: Vs = 35.1 kV"),
         (SHORT, "Vs", "Sending voltage (j7)\nVs = 36.29 kV\n>> x = 3; x + 4.5\nans = 7.5000"),
         (SHORT, "Vs", "Vs = 36 286 V"),
+        (
+            SHORT,
+            "Vs",
+            "\\newcommand{\\kV}[1]{\\SI{#1}{\\kilo\\volt}}\n\\def\\is#1#2{#1 = #2}\n"
+            "$\\is{{V}_{\\mathrm{s}}}{\\kV{36.29}}$",
+        ),
+        (SHORT, "Vs", "\\def\\again{\\again\\again}\n$\\again$\nVs = 36.29 kV"),
+        (BREAKER, "Xth", "Xth = .4988 // .75 = .2996 pu"),
         (SHORT, "Vs", "Sending voltage 1.0996 pu, it means 36 286 V"),
         (SHORT, "Vs", "Sending voltage = 36.29 kV (-> 3.29 kV more)"),
         (LOSSES, "P1", "output of plant 1 [MW]: 240.96\noutput of plant 2 [MW]: 174.42"),
