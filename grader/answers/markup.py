@@ -47,6 +47,7 @@ _ONE_SPELLING = str.maketrans(
 )
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _RAISED_DEGREE = re.compile(r"(?<=\d)(?<![ *x×]10)(?:⁰(?![⁰¹²³⁴⁵⁶⁷⁸⁹])|\^?o(?![A-Za-z]))")
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")
 _MINUTES = re.compile(r"(?<![\d.])(\d{1,3})° ?(\d\d?(?:\.\d+)?) ?'")
 _COMMA_IN_NUMBER = re.compile(r"(?<![^\Wj]\()(?<![^\Wj])(?<![.,])(\d+),(\d+)(?![,.]?\d)")
 _THOUSANDS = re.compile(r"(?<![\w.,(\[])[1-9]\d{0,2}(?:(?:,\d{3})+(?=\.\d)|(?:,\d{3}){2,}(?![\d,]))")
@@ -196,7 +197,7 @@ def _comment_start(text: str) -> int | None:
 
 
 def one_spelling(text: str) -> str:
-    text = _RAISED_DEGREE.sub("°", text)
+    text = _RAISED_DEGREE.sub("°", _TERMINAL_COLOUR.sub("", text))
     if not text.isascii():
         text = _SUPERSCRIPT.sub(lambda found: f"^({found[0]})", _THIN_SPACE.sub("", text))
         text = unicodedata.normalize("NFKC", text.translate(_ONE_SPELLING)).translate(_ONE_SPELLING)

@@ -28,6 +28,7 @@ SHORT_START = "I = 262.4 A\nVs = 36.29 kV\nRegulation = 9.957 %\nLoss = 661.2 kW
         (SHORT, "Vs", "Vs = 36.29 kV\nCheck by the approximate formula: Vs = 35.1 kV"),
         (SHORT, "Vs", "Sending voltage (j7)\nVs = 36.29 kV\n>> x = 3; x + 4.5\nans = 7.5000"),
         (SHORT, "Vs", "Vs = 36 286 V"),
+        (SHORT, "Vs", "\x1b[1mVs\x1b[0m = \x1b[1;32m36.29\x1b[0m kV"),
         (
             SHORT,
             "Vs",
