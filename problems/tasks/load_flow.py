@@ -1,7 +1,7 @@
 """The Newton-Raphson load flow task."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -16,14 +16,25 @@ from psa_matlabish.core.arrays import Floats
 from psa_matlabish.core.grid import PV, SLACK, Grid
 
 BUS, CODE, VM, ANGLE, PD, QD, PG, QG, QMIN, QMAX, QSH = range(11)
+_Table = tuple[tuple[float, ...], ...]
 
 
 def _flow(busdata: Floats, linedata: Floats, basemva: float) -> Results:
-    unlimited = np.where(np.isin(range(11), (QMIN, QMAX)), 0, busdata)
+    Vm, delta = _solved(
+        *(tuple(map(tuple, np.asarray(table).tolist())) for table in (busdata, linedata)), float(basemva)
+    )
+    return Vm.copy(), np.degrees(delta)
+
+
+@lru_cache(maxsize=64)
+def _solved(busdata: _Table, linedata: _Table, basemva: float) -> tuple[Floats, Floats]:
+    """Several of the hidden cases are the same for many students."""
+    unlimited = np.array(busdata, dtype=float)
+    unlimited[:, [QMIN, QMAX]] = 0
     solution = load_flow.solve(Grid.from_tables(unlimited, linedata, basemva))
     if not solution.converged:
         raise ArithmeticError("the load flow does not converge")
-    return solution.Vm, np.degrees(solution.delta)
+    return solution.Vm, solution.delta
 
 
 def _buses(draw: Draw, name: str, count: int, generators: int, slack: int = 1) -> Floats:

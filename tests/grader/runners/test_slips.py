@@ -415,3 +415,26 @@ def test_a_slip_within_a_solver_of_small_steps_is_found_with_little_work(marker,
     )
     files = slipped("code-critical-time", "matlab", *edits, number=1)
     assert "every case passes" in told(marker.parts(files, "code-critical-time"))
+
+
+def test_a_number_typed_in_for_an_input_is_the_first_edit_tried(marker, monkeypatch):
+    """The code is slow, and uses the input elsewhere, so no usual mistake gives its results."""
+    monkeypatch.setattr(slips, "_imitated", lambda *_: None)
+    monkeypatch.setattr(slips, "SEARCH_WORK", 150_000)
+    code = """from math import acos, asin, cos, degrees, pi, sin, sqrt
+def critical_clearing(Pm, E, V, X1, X2, X3, H, f):
+    P1, P2, P3 = (E * V / X for X in (X1, X2, X3))
+    start, limit = asin(Pm / P1), pi - asin(Pm / P3)
+    critical = acos((Pm * (limit - start) + P3 * cos(limit) - P2 * cos(start)) / (P3 - P2))
+    if not P2:
+        return sqrt(2 * H * (critical - start) / (pi * f * Pm)), degrees(critical)
+    angle, speed, t = start, 0, 0
+    while angle < critical:
+        speed += 5e-5 * pi * 60 / H * (Pm - P2 * sin(angle))
+        angle += 5e-5 * speed
+        t += 5e-5
+    return t, degrees(critical)
+"""
+    parts = marker.parts({"critical_clearing.py": code}, "code-critical-time")
+    assert score(parts) == ONE_SLIP
+    assert "pi * f / H" in next(part.slip.mended for part in parts if part.slip)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from grader.marking.code.cases import CaseCall
 from grader.marking.code.repair.bench import Bench
 from grader.marking.code.repair.edits import SmallEdit, edits_of
@@ -15,6 +17,7 @@ from grader.model.results import SlipLine
 _LIMIT_FACTOR, _LEAST_LIMIT = 3, 30_000  # a trial may do this many times the work of the code as it stands
 _RETRY_RARER, _RETRY_FACTOR = 2.0, 12  # an edit stopped at that limit comes back later, with more allowed
 _QUICK = 20_000  # work of a call that is cheap enough to make more of them
+_TYPED_IN = -5.0  # added to the rarity of an edit that the cases point to, which puts it first
 _MOST_TRACED = 4  # of the calls that pass
 _CHEAPER = 2  # times, for a passing case to be worth trying before the failing one
 
@@ -46,7 +49,17 @@ class _EditSearch:
             run = set(filter(screen.runs, routine.statements))
             for edit in edits_of(routine, bench.spelling) if run else ():
                 if statement := next((each for each in edit.statements if each in run), None):
-                    self._queue.add(statement, edit, rarer(edit))
+                    self._queue.add(statement, edit, rarer(edit) + _TYPED_IN * self._restores_an_input(edit))
+
+    def _restores_an_input(self, edit: SmallEdit) -> bool:
+        """It puts f for a 60, and f is 60 in a case that passes and in none that fails."""
+        patch, inputs = edit.change.patches[0], self._bench.routines[0].root.binds
+        typed = edit.routine.text[patch.start : patch.end]
+        if patch.text not in inputs or not typed.replace(".", "", 1).isdecimal():
+            return False
+        at = inputs.index(patch.text)
+        given = ((call.case.inputs[at : at + 1], call.is_right) for call in self._screen.calls)
+        return {is_right for value, is_right in given if np.array_equal(value, [float(typed)])} == {True}
 
     def mending(self) -> Iterator[SmallEdit]:
         while self._bench.has_work_left() and (tried := self._queue.pop()):
