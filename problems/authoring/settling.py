@@ -19,7 +19,7 @@ _LEAST_CAP = 5
 NUDGE = 1.25
 
 
-class Stop(NamedTuple):
+class LoopBound(NamedTuple):
     """A number that only starts or stops an iteration, as far as the solution's own numbers show."""
 
     name: str
@@ -36,7 +36,9 @@ class Settling:
         stops = [*self._named(behind), *self._bare(behind)]
         self.stops = [stop for stop in stops if not self._decides(stop, {}, recipe.usual[0])]
 
-    def unsettled(self, draws: Sequence[tuple[Mapping[str, Any], Key]]) -> dict[int, tuple[Stop, list[int]]]:
+    def unsettled(
+        self, draws: Sequence[tuple[Mapping[str, Any], Key]]
+    ) -> dict[int, tuple[LoopBound, list[int]]]:
         """For each loop, the number that decides keys on the most of these draws, and on which."""
         named = [stop for stop in self.stops if stop.name.isidentifier()]
         together = {name: value for stop in named for name, value in stop.changes[0].items()}
@@ -45,7 +47,7 @@ class Settling:
             for at, (drawn, key) in enumerate(draws)
             if named and self._moves(named[0].script, {**drawn, **together}, key)
         ]
-        found: dict[int, tuple[Stop, list[int]]] = {}
+        found: dict[int, tuple[LoopBound, list[int]]] = {}
         for stop in self.stops:
             tried = suspects if stop in named else range(len(draws))
             on = [at for at in tried if self._decides(stop, *draws[at])]
@@ -53,7 +55,7 @@ class Settling:
                 found[stop.statement] = stop, on
         return found
 
-    def _decides(self, stop: Stop, drawn: Mapping[str, Any], key: Key) -> bool:
+    def _decides(self, stop: LoopBound, drawn: Mapping[str, Any], key: Key) -> bool:
         return all(self._moves(stop.script, {**drawn, **change}, key) for change in stop.changes)
 
     def _moves(self, script: WorkedScript | None, givens: Mapping[str, Any], key: Key) -> bool:
@@ -64,7 +66,7 @@ class Settling:
             return True
         return is_out_of_band(self._recipe, key, work.key)
 
-    def _named(self, behind: Collection[int]) -> Iterator[Stop]:
+    def _named(self, behind: Collection[int]) -> Iterator[LoopBound]:
         recipe, outline = self._recipe, self._recipe.outline
         loops = steering(self._solution, behind)
         names = [name for name in loops if name not in recipe.variations and outline.can_be_replaced(name)]
@@ -72,14 +74,14 @@ class Settling:
         values = recipe.work_out(script, {}, Work()).givens
         for name in names:
             if isinstance(value := values.get(name), float) and math.isfinite(value):
-                yield Stop(name, loops[name], script, [{name: other} for other in either_side(value)])
+                yield LoopBound(name, loops[name], script, [{name: other} for other in either_side(value)])
 
-    def _bare(self, behind: Collection[int]) -> Iterator[Stop]:
+    def _bare(self, behind: Collection[int]) -> Iterator[LoopBound]:
         for index, head in _heads(self._solution, behind):
             for cap in (found for found in _WHOLE.finditer(head) if int(found[0]) >= _LEAST_CAP):
                 # An odd number of passes more, in case it swings between two values.
                 longer = f"{head[: cap.start()]}{int(cap[0]) + (int(cap[0]) | 1)}{head[cap.end() :]}"
-                yield Stop(
+                yield LoopBound(
                     cap[0], index, self._recipe.script_for(self._solution.edited(head, longer)[0]), [{}]
                 )
 

@@ -25,8 +25,6 @@ class CodeOutcome:
     """One for each case of each task."""
     entries: list[Entry] = field(default_factory=list)
     """The variables that scripts left, each headed by its problem's id where that is known."""
-    printed: list[Sheet] = field(default_factory=list)
-    """What each script printed, under the same headings."""
     failures: dict[str, ScriptFailure] = field(default_factory=dict)
     """By problem: why its script stopped short."""
     provisional: set[str] = field(default_factory=set)
@@ -39,6 +37,8 @@ class CodeOutcome:
     """For staff: why each of `provisional` is so."""
     reruns: dict[tuple[str, str], ScriptFailure] = field(default_factory=dict)
     """By problem and part: why a right answer was not borne out on other givens."""
+    printed: list[Sheet] = field(default_factory=list)
+    """What each script printed, under the headings of `entries`."""
     unmoved: dict[tuple[str, str], tuple[set[str], ScriptFailure]] = field(default_factory=dict)
     """Likewise the `digits_of` printed lines that other givens did not change, and why an answer among them fails."""
 

@@ -8,7 +8,7 @@ from psa_matlabish.execution.wire import Channel
 from psa_matlabish.port import call, port, run
 
 from . import values
-from .printing import Printed
+from .printing import KeptOutput
 
 
 def serve(channel: Channel) -> NoReturn:
@@ -27,7 +27,7 @@ def _answer(channel: Channel, request: dict[str, Any]) -> None:
         Path("given").resolve(), Path("ported").resolve(), toolbox=request["toolbox"], formatted=False
     )
     if "names" in request:
-        printed = Printed()
+        printed = KeptOutput()
         outcome = run(ported, request["file"], answers=())
         left = values.noted(outcome.variables, request["names"], request["others"])
         channel.send(sections=[left], printed=[printed.take()], **_error(outcome.failure))

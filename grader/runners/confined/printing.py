@@ -17,7 +17,7 @@ _HOOK = "__psa_show__"
 _NO_VALUE = re.compile(r" at 0x|^\[?<|^(?:Text|Legend|Axes\w*|Figure)\(")  # what drawing returns
 
 
-class Printed(io.RawIOBase):
+class KeptOutput(io.RawIOBase):
     def __init__(self) -> None:
         self._kept = bytearray()
         # A real text stream, since scripts reconfigure it or wrap its buffer.

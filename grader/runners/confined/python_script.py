@@ -4,7 +4,7 @@ import ast
 from typing import Any
 
 from . import values
-from .printing import Printed
+from .printing import KeptOutput
 from .statements import takes_nothing
 
 _MOST_VARIABLES = 200
@@ -28,7 +28,7 @@ class Notes:
         self.sections: list[dict[str, Any]] = []
         self.lines: list[int] = []
         self.printed: list[str] = []
-        self._output = Printed()
+        self._output = KeptOutput()
         scope[_HOOK] = self._reached_within
 
     def reach(self, node: ast.stmt) -> None:
