@@ -17,8 +17,10 @@ from problems.model.problem import ShowsWorking, Variant
 MOST_EVIDENCE = 8.0
 DRIFT = 2e-3
 """Relative: how far honest working to four figures strays."""
-USUAL_FACTORS = (math.sqrt(2), math.sqrt(3), 2, 3)
-"""Those of the subject, which students lose or put in twice."""
+USUAL_FACTORS = tuple(factor**power for factor in (math.sqrt(2), math.sqrt(3), 2, 3) for power in (1, -1))
+"""Those of the subject, which students put in twice or lose."""
+PREFIX_SCALES = (1.0, 1e3, 1e-3)
+"""A script works in volts where a student writes kV, or the other way about."""
 
 _USUAL_SPREAD = math.log(4)
 """A number of the right sort lies anywhere from half of the value to twice it."""
@@ -28,7 +30,6 @@ _FLOODED = 0.4
 _WHOLLY_RIGHT = 2.5
 """A matrix with every entry in its place is no accident, however round its numbers."""
 _MOST_GIVENS = 2000
-_PREFIXES = (1e-3, 1.0, 1e3)
 
 
 class Crowd:
@@ -117,8 +118,7 @@ class KnownNumbers:
 
     @cached_property
     def _working_sizes(self) -> list[float]:
-        """A script works in volts where a student writes kV, or the other way about."""
-        sizes = (abs(value.item()) * scale for value in self.working.values() for scale in _PREFIXES)
+        sizes = (abs(value.item()) * scale for value in self.working.values() for scale in PREFIX_SCALES)
         return sorted(size for size in sizes if not _is_among(self._sizes[0], size, 0.0))
 
     @cached_property

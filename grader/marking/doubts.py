@@ -55,6 +55,7 @@ class Doubts:
         judge: Judge,
         finder: AnswerFinder,
         figures: FigureSearch,
+        reworking: Reworking,
     ) -> None:
         self._variant = variant
         self._work = work
@@ -62,6 +63,7 @@ class Doubts:
         self._judge = judge
         self._finder = finder
         self._figures = figures
+        self._reworking = reworking.afresh()
         self._is_worked = (
             any(not each.offer.is_formal for each in found.values()) or len(work.quantities) > len(found) + 1
         )
@@ -89,19 +91,16 @@ class Doubts:
         """An unfound answer that is wrong in itself earns nothing either way."""
         names = [name for name in self._variant.key if name in results]
         at = names.index(part.name)
-        follows_a_loss = any(
-            name in self._found and results[name].verdict not in EARNED for name in names[:at]
-        )
-        has_gone_past = follows_a_loss and any(results[name].verdict in EARNED for name in names[at + 1 :])
-        may_follow_one = any(results[name].verdict not in EARNED for name in names[:at])
-        return has_gone_past or (may_follow_one and self._finder.has_leftovers(part))
+        lost = [name for name in names[:at] if results[name].verdict not in EARNED]
+        has_gone_on = any(results[name].verdict in EARNED for name in names[at + 1 :])
+        if has_gone_on and any(name in self._found for name in lost):
+            return True
+        return bool(lost) and self._finder.has_leftovers(part)
 
     def _look_for_words(self, part: Part, result: PartResult, offer: Offer | None) -> None:
         if offer:
             if offer.values and _may_be_misread(offer.quantity.text):
-                result.hold(
-                    f"A person will read {quoted_line(offer.quantity.source)}: it may not have been read as you meant."
-                )
+                _hold_as_misread(offer, result)
             return
         said = [row for row in self._work.searched if not row.source.text.lstrip().startswith("%")]
         words, ask = part.choices or part.words, plain(part.ask)
@@ -207,9 +206,7 @@ class Doubts:
                 f"A person will read {quoted_line(quantity.source)}: a symbol in it could not be read."
             )
         elif _may_be_misassembled(offer, result, results):
-            result.hold(
-                f"A person will read {quoted_line(quantity.source)}: it may not have been read as you meant."
-            )
+            _hold_as_misread(offer, result)
         elif self._is_worked and not result.mistake and self._may_be_one_slip(part, results):
             result.hold(
                 f"A person will read {quoted_line(quantity.source)}: it may follow from your earlier slip.",
@@ -232,7 +229,7 @@ class Doubts:
     def _may_be_unfound_cause(self, name: str, part: Part) -> bool:
         """The solution works this part from that one, or some result on the sheet may be it."""
         key = self._variant.key
-        run = Reworking(self._variant).trial(name, np.asarray(key[name]) * _NUDGE)
+        run = self._reworking.trial(name, np.asarray(key[name]) * _NUDGE)
         leads_on = not np.array_equal(run.get(part.name, key[part.name]), key[part.name])
         return leads_on or self._finder.has_leftovers(self._variant.parts[name])
 
@@ -254,3 +251,8 @@ def _may_be_misassembled(offer: Offer, result: PartResult, results: Mapping[str,
 
 def _may_be_misread(sentence: str) -> bool:
     return len(sentence.split()) > _FEW_WORDS and bool(_TURNS.search(sentence))
+
+
+def _hold_as_misread(offer: Offer, result: PartResult) -> None:
+    line = quoted_line(offer.quantity.source)
+    result.hold(f"A person will read {line}: it may not have been read as you meant.")

@@ -102,20 +102,16 @@ class AnswerFinder:
     def _entry_of_a_matrix(self, part: Part) -> Offer | None:
         """Whoever has given the right Zbus has given Z12."""
         weighing = self._weighing
-        key = weighing.variant.key
+        wanted = weighing.variant.key[part.name]
+        if np.ndim(wanted) or not wanted:
+            return None
         for name, found in weighing.found.items():
-            matrix, wanted = np.asarray(key[name]), key[part.name]
-            if (
-                matrix.ndim == 2
-                and found.offer.values[0].shape == matrix.shape
-                and not np.ndim(wanted)
-                and wanted
-            ):
-                for entry in map(np.asarray, found.offer.values[0][matrix == wanted]):
-                    if passes(entry, wanted, part):
-                        return replace(
-                            found.offer, values=[entry], name=0.0, aspect=f"{SCATTERED} {part.name}"
-                        )
+            matrix, given = np.asarray(weighing.variant.key[name]), found.offer.values[0]
+            if matrix.ndim != 2 or given.shape != matrix.shape:
+                continue
+            for entry in map(np.asarray, given[matrix == wanted]):
+                if passes(entry, wanted, part):
+                    return replace(found.offer, values=[entry], name=0.0, aspect=f"{SCATTERED} {part.name}")
         return None
 
     def _likeliest_mistake(self) -> Mapping[str, Value] | None:

@@ -1,6 +1,6 @@
 """One slip behind several wrong answers: a given that was misread, or a step that was not asked for."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grader.marking.chance import DRIFT, USUAL_FACTORS, KnownNumbers, agrees, numbers_in, numeric_steps
+from grader.marking.chance import (
+    DRIFT,
+    PREFIX_SCALES,
+    USUAL_FACTORS,
+    KnownNumbers,
+    agrees,
+    numbers_in,
+    numeric_steps,
+)
 from grader.marking.matching import passes
 from grader.marking.searching import FigureSearch
 from problems.model.parts import Part
@@ -99,21 +107,17 @@ def find_hidden_slip(
 def _whole_slips(variant: Variant, known: KnownNumbers) -> Iterator[tuple[Callable[[], Key], str, str]]:
     """Those with no number to be fitted, each with its name and advice."""
 
-    def without(name: str, rows: Sequence[Any], at: int) -> Key:
-        return variant.given.changed(**{name: [*rows[:at], *rows[at + 1 :]]}).solved()
-
-    def conjugated(name: str, number: complex) -> Key:
-        return variant.given.changed(**{name: number.conjugate()}).solved()
+    def with_given(name: str, value: Any) -> Key:
+        return variant.given.changed(**{name: value}).solved()
 
     for name, given in variant.given.model_dump().items():
         if isinstance(given, complex):
             advice = "Your answers follow from a given with the wrong sign before its j."
-            yield partial(conjugated, name, given), "misread given", advice
+            yield partial(with_given, name, given.conjugate()), "misread given", advice
         elif isinstance(given, list | tuple) and len(given) > 1 and isinstance(given[0], list | tuple):
             advice = "Your answers follow from leaving out one row of a table that is given."
-            yield from (
-                (partial(without, name, given, at), "row left out", advice) for at in range(len(given))
-            )
+            for at in range(len(given)):
+                yield partial(with_given, name, [*given[:at], *given[at + 1 :]]), "row left out", advice
     if not isinstance(script := variant.given, ShowsWorking):
         return
     for name, step in known.working.items():
@@ -154,11 +158,11 @@ def _fitted(
 
 
 def _as_written(number: float, suspect: _Suspect, figures: FigureSearch) -> Iterator[float]:
-    for scale in (1, 1e3, 1e-3):
+    for scale in PREFIX_SCALES:
         nearest = figures.nearest(abs(number) * scale)
         if nearest and abs(nearest / scale / abs(number or 1) - 1) < 0.01:
             yield float(np.copysign(nearest / scale, number))
-    for factor in (factor**power for factor in USUAL_FACTORS for power in (1, -1)):
+    for factor in USUAL_FACTORS:
         if abs(number / suspect.right / factor - 1) < 0.01:
             yield suspect.right * factor
     if suspect.is_given and np.isfinite(number):
@@ -169,7 +173,7 @@ def _as_written(number: float, suspect: _Suspect, figures: FigureSearch) -> Iter
 def _told(suspect: _Suspect, written: float) -> tuple[str, str]:
     if not written:
         return "given left out", f"Your answers follow from leaving out the {suspect.right:g} that is given."
-    if any(np.isclose(abs(np.log(abs(written / suspect.right))), np.log(each)) for each in USUAL_FACTORS[:2]):
+    if np.isclose(abs(np.log(abs(written / suspect.right))), np.log(np.sqrt([2, 3]))).any():
         return "lost factor", "Your answers follow from a factor of √2 or √3 too many or too few, early on."
     if suspect.is_given:
         return (
@@ -214,13 +218,10 @@ def _suspects(
             and step
             and not (step.real and step.imag)
         ):
-            turn = step.item() / abs(step.item())
-            yield _Suspect(name, abs(step.item()), False, partial(_with_size, partial(carried, name), turn))
+            yield _step_suspect(name, step.item(), carried)
     if isinstance(script := variant.given, ShowsWorking):
-        for name, step in known.working.items():
-            if size := abs(step.item()):
-                solve = partial(_with_size, partial(script.solved_with, name), step.item() / size)
-                yield _Suspect(name, size, False, solve)
+        steps = known.working.items()
+        yield from (_step_suspect(name, step.item(), script.solved_with) for name, step in steps if step)
     givens = variant.given.model_dump()
     leaves = [(path, number) for path, number in numbers_in(givens) if isinstance(number, float) and number]
 
@@ -237,8 +238,10 @@ def _suspects(
             yield _Suspect(path[0], number, True, partial(changed, alike))
 
 
-def _with_size(solve: Callable[[complex], Key], turn: complex, size: float) -> Key:
-    return solve(size * turn)
+def _step_suspect(name: str, step: complex, solve: Callable[[str, complex], Key]) -> _Suspect:
+    """Its size is in doubt, and its sign or angle is not."""
+    turn = step / abs(step)
+    return _Suspect(name, abs(step), False, lambda size: solve(name, size * turn))
 
 
 def _replaced(data: Any, path: tuple[Any, ...], number: float) -> Any:

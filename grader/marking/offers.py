@@ -211,11 +211,13 @@ class Offers:
         if offer.values:
             value = offer.values[0]
             offer.dress += _SHAPE.get(value.ndim, 0.0) if may_fit(value.shape, form.shape) else WRONG_SORT
-            has_j = np.count_nonzero(value.imag)
-            if not has_j if form.is_complex else has_j and value.real.any():
+            has_j = np.count_nonzero(value.imag) > 0
+            lacks_its_j = form.is_complex and not has_j
+            if lacks_its_j or (has_j and not form.is_complex and value.real.any()):
                 offer.dress += WRONG_SORT
-        if quantity.item == self._places.get(form.name, -2) and quantity.statement == self._ends_item.get(
-            quantity.item
+        if (
+            quantity.item == self._places.get(form.name, -2)
+            and quantity.statement == self._ends_item[quantity.item]
         ):
             offer.dress += _ITEM * (1 if quantity.label.names else 2)
         return offer

@@ -74,7 +74,7 @@ def mark_work(setting: SetProblem, variant: Variant, work: StudentWork) -> Marke
         values = {name: judge.values[name] for name in plainest}
         if slip := find_hidden_slip(variant, finder.known, by_name, values, figures):
             found, judge, results = judged(slip)
-    doubts = Doubts(variant, work, found, judge, finder, figures)
+    doubts = Doubts(variant, work, found, judge, finder, figures, reworking)
     for part in parts:
         result = results[part.name]
         result.key, result.band = show_key(part, variant), describe_band(variant.key[part.name], part)

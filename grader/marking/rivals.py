@@ -41,7 +41,7 @@ from grader.marking.weighing import (
     Weighing,
     is_a_cell,
     is_restated,
-    is_whole,
+    is_whole_number,
 )
 from grader.marking.working_steps import is_one_step_too_far, is_only_working
 from problems.model.parts import Part
@@ -233,7 +233,7 @@ class _Challenge:
 
     def _is_unlike(self, other: Offer) -> bool:
         value = self._offer.values[0]
-        is_a_count = self._weighing.is_a_count(self._part.name) and not is_whole(other.values[0])
+        is_a_count = self._weighing.is_a_count(self._part.name) and not is_whole_number(other.values[0])
         if is_a_count and np.abs(other.values[0] - value).max() < 1:  # before it was rounded, up or down
             return False
         return not self._weighing.right_hits(self._part, [other]) and (

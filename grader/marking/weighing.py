@@ -135,7 +135,7 @@ class Weighing:
 
     def is_a_count(self, name: str) -> bool:
         """Its key is a whole number, of nothing or of things such as modules."""
-        return is_whole(self.variant.key[name]) and not is_unit(plain_unit(self.forms[name].unit))
+        return is_whole_number(self.variant.key[name]) and not is_unit(plain_unit(self.forms[name].unit))
 
     def right_hits(self, part: Part, among: Sequence[Offer] | None = None) -> list[ValueHit]:
         if among is not None:
@@ -289,7 +289,7 @@ class Weighing:
         )
 
 
-def is_whole(key: Value) -> bool:
+def is_whole_number(key: Value) -> bool:
     return bool(np.all(np.round(key) == key))
 
 

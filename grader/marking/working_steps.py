@@ -60,9 +60,7 @@ def is_one_step_too_far(weighing: Weighing, part: Part, offer: Offer, other: Off
     if offer.values[0].ndim or two.role is not Role.STATED or two.row > offer.quantity.row + 1:
         return False
     size, other_size = (abs(complex(each.values[0])) for each in (offer, other))
-    is_a_multiple = any(
-        agrees(other_size, size * factor**power, other.step) for factor in USUAL_FACTORS for power in (1, -1)
-    )
+    is_a_multiple = any(agrees(other_size, size * factor, other.step) for factor in USUAL_FACTORS)
     figures = "|".join(map(re.escape, FIGURES.findall(offer.quantity.text))) or "$^"
     is_worked_on = re.search(rf"(?:{figures}) ?[*x×/\\]|[*x×] ?(?:{figures})", two.source.text)
     words = " ".join((two.text, *two.label.names, two.label.after))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from psa_matlabish.core.admittance import solve
-from psa_matlabish.core.arrays import Floats
+from psa_matlabish.core.arrays import Floats, phasors
 from psa_matlabish.core.grid import PQ, SLACK, Grid
 from psa_matlabish.core.jacobian import DENSE_BUSES, textbook_jacobian
 from psa_matlabish.core.load_flow import TRUE_NEWTON_BUSES, FlowSolution, converge, newton
@@ -78,7 +78,7 @@ def _voltages_with_no_load(grid: Grid) -> tuple[Floats, Floats]:
     Vm = grid.Vm.copy()
     if loads.size:
         Y = grid.branches.ybus() if len(Vm) <= DENSE_BUSES else grid.branches.sparse_ybus()
-        sources = np.where(grid.kind == PQ, 0, Vm * np.exp(1j * delta))
+        sources = np.where(grid.kind == PQ, 0, Vm * phasors(delta))
         V = solve(Y[loads][:, loads], -(Y @ sources)[loads])
         Vm[loads] = abs(V)
         delta[loads] += np.angle(V * np.exp(-1j * delta[loads]))
