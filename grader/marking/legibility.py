@@ -48,6 +48,7 @@ def legibility(work: StudentWork, questions: Sequence[Question]) -> Iterator[Leg
                 yield Legible(question.id, form.name, *_state(named, doubt, form))
 
 
+@np.errstate(all="ignore")  # a sheet may hold 1e999
 def named_offers(offers: Offers, form: Form) -> list[Offer]:
     """The quantities whose labels fit this part plainly, and better than any other."""
     named = [

@@ -1,5 +1,6 @@
 """A lecturer's own problems, with no symbols or mistakes declared, as students answer them. The sheets are samples."""
 
+import numpy as np
 import pytest
 
 from grader.answers.naming import LIKELY, naming_of
@@ -7,8 +8,8 @@ from grader.answers.quantities import QuantityLabel
 from grader.answers.units import conversion, is_unit
 from grader.model.form import Form
 from problems import Family, Part, Problem
-from tests.authored import problem_from
-from tests.marking import marked
+from tests.authored import parts, problem_from
+from tests.marking import marked, named_values
 
 FEEDER = """V = 11; P = 2.4; pf = 0.8; R = 1.3; span = 210; w = 0.93; T = 1900; rate = 74;
 Vph = V*1e3/sqrt(3);
@@ -182,3 +183,16 @@ def test_a_negative_reactance_may_have_its_j(tmp_path):
     ]
     assert verdicts[0] == "correct"
     assert verdicts[1] in ("wrong", "missing")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_students_own_check_of_a_huge_list_gives_no_warning():
+    assert np.isinf(named_values("V = [1e306 2e306] kV", Form("V", "V", (2,)))["V"]).all()
+
+
+def test_a_round_answer_with_a_loose_name_counts_if_nothing_else_has_its_unit(tmp_path):
+    fields = parts("a", "b", "dN") + 'ask = "the rise in speed"\nunit = "rpm"'
+    problem = problem_from(tmp_path, "x = 2.5; a = 38.676*x; b = 114.92*x; dN = 1.6*x;", fields)
+    start = "a = 96.69\nb = 287.3\nThe speed goes up by 4 rpm"
+    assert marked(start, problem)["own"]["dN"].verdict == "correct"
+    assert marked(f"{start}, and the other one is 7 rpm behind", problem)["own"]["dN"].verdict != "correct"
