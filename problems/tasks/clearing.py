@@ -27,7 +27,9 @@ def _cases(draw: Draw) -> Iterator[Case]:
 
     yield case("no transfer during the fault (X2 = Inf), network restored", transfer=False, restored=True)
     yield case("no transfer during the fault (X2 = Inf), a line lost", transfer=False)
-    yield case("power flows during the fault, network restored", restored=True)
+    # Its time is over 0.5 s, which few drawn cases are.
+    slow = Case("a light load, and a slow swing", (0.7, 1.2, 1.0, 0.5, 2.2, 0.6, 6.0, 50.0))
+    yield replace(case("power flows during the fault, network restored", restored=True), twins=(slow,))
     # The critical angle hardly feels an error in the largest angle, unless the postfault curve is this low.
     # V is far from 1 and the swing is slow, so that a misplaced V or a small error in the inertia tells too.
     usual = case("power flows during the fault, a line lost (1)")

@@ -11,6 +11,16 @@ from problems.tasks.matrices import CONJUGATE, EXACT, ybus_of
 from psa_matlabish.core.admittance import kron_reduce
 from psa_matlabish.core.arrays import Complexes
 
+_UNUSUAL_BRANCHES = Case(
+    "a series capacitor and a resistor",
+    (
+        np.array(
+            [[3 - 4j, -3j, -2, 6j], [-3j, 1 - 6j, -1 + 8j, 0], [-2, -1 + 8j, 3 - 9j, 0], [6j, 0, 0, -7j]]
+        ),
+        2,
+    ),
+)
+
 
 def _kron(Y: Complexes, n: int) -> Results:
     return (kron_reduce(Y, range(n)),)
@@ -30,7 +40,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
     shifted = matrix("shifter", 5)
     shift = np.exp(1j * np.radians(draw.between("shift", 10, 30, 1)))
     shifted[0, 3], shifted[3, 0] = shifted[0, 3] * shift, shifted[3, 0] / shift
-    yield Case("a matrix that is not symmetric", (shifted.round(4), 2))
+    yield Case("a matrix that is not symmetric", (shifted.round(4), 2), (_UNUSUAL_BRANCHES,))
     yield Case("a larger network", (matrix("large", 10), 7))
 
 
@@ -92,6 +102,11 @@ KRON = Task(
             "nodes eliminated independently",
             "Each elimination must start from the result of the one before.",
             _by_blocks(lambda A, B, C, D: D - C / A.diagonal() @ B),
+        ),
+        Slip(
+            "every other node eliminated",
+            "Once a node has gone, the next is the first of those that are left.",
+            lambda Y, n: (kron_reduce(Y, range(0, 2 * n, 2)),),
         ),
         Slip(
             "first nodes kept",

@@ -131,7 +131,8 @@ def _cases(draw: Draw) -> Iterator[Case]:
     buses, lines = system("bank", 4, 1)
     buses[3, QSH] = draw.between("bank", 10, 20, 1)
     yield Case("injected Mvar", (buses, lines, 100.0))
-    yield Case("another MVA base", (*system("base", 4, 1), draw.choice("base", (200.0, 250.0))))
+    base = draw.choice("base", (200.0, 250.0))
+    yield Case("another MVA base", (*system("base", 4, 1), base), (_EVERY_POWER,))
     yield Case("two generator buses", (*system("two", 6, 2), 100.0))
     yield Case("a larger network", (*system("larger", 8, 2), 100.0))
 
@@ -171,6 +172,10 @@ _ONE_LOAD = Case(
     "one load",
     (np.array([_SLACK_ROW, [2, 0, 1, 0, 80, 30, 0, 0, 0, 0, 0]]), np.array([[1, 2, 0.02, 0.1, 0, 1]]), 100.0),
 )
+_EVERY_POWER = Case(
+    "every kind of power, on another base",
+    (np.array([_SLACK_ROW, [2, 0, 1, 0, 60, 30, 15, 8, 0, 0, 12]]), _ONE_LOAD.inputs[1], 50.0),
+)
 _BUSES = np.array(
     [
         _SLACK_ROW,
@@ -208,8 +213,8 @@ NEWTON = Task(
     brief=(
         "The buses are listed in order from 1. The code is 1 for the slack, which need not be bus 1, 2 for a "
         "generator that holds its Vm, and 0 for a load bus. Powers are in MW and Mvar. A bus injects Pg − Pd "
-        "and Qg − Qd + its injected Mvar. Ignore Qmin and Qmax. Start from the voltages in busdata, and "
-        "iterate until every mismatch is below 1e-6 pu.",
+        "and Qg − Qd + its injected Mvar. Ignore Qmin and Qmax. Start from the voltages in busdata, where "
+        "the slack's angle is 0, and iterate until every mismatch is below 1e-6 pu.",
         "Lines may be in parallel. A transformer's tap a is at its from bus p; its to bus is q.",
         TAP_MODEL,
         "Example 2 and every hidden case have a series capacitor (X < 0) and a cable (R > X). Newton-Raphson "

@@ -34,7 +34,11 @@ def _cases(draw: Draw) -> Iterator[Case]:
     yield Case("a tap at the higher-numbered bus", (drawn.with_transformer(draw, "turned", turned, 2),))
     charged = drawn.with_charging(draw, "charged tap", turned)
     charged[:2, drawn.TAP] = 0.9, 1.1
-    twin = Case("transformers with resistance and charging", (charged,))
+    charged[2, drawn.X] *= -1
+    charged = np.vstack([charged, charged[-1]])
+    twin = Case(
+        "transformers with resistance and charging, a series capacitor and a double circuit", (charged,)
+    )
     yield Case("charging, taps and parallel lines", (everything("all", 7),), (twin,))
     yield Case("a larger network", (everything("large", 12),))
 

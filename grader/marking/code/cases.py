@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from grader.marking.code.bans import check_rules
-from grader.marking.code.judging import Array, CaseKey, Judgement, as_arrays
+from grader.marking.code.judging import Array, CaseKey, Judgement, as_arrays, symptoms
 from grader.model.assignment import SetTask
 from grader.model.results import AWAITING_STAFF, PartResult, Verdict
 from grader.runners.code import Other, Returned, SubmittedCode
@@ -69,6 +69,15 @@ class CaseCall:
     @property
     def is_right(self) -> bool:
         return self.part.verdict == "correct"
+
+    @cached_property
+    def has_run_away(self) -> bool:
+        return not self.is_right and self.outputs is not None and any(symptoms(self.key.task, self.outputs))
+
+    @property
+    def has_a_result(self) -> bool:
+        """Right or wrong."""
+        return self.outputs is not None and not self.has_run_away
 
     @property
     def size(self) -> int:

@@ -353,10 +353,17 @@ def _mistakes(
     for name, advice, distort, _ in DISTORTIONS:
         if theirs.any() and _agrees(output, theirs, distort(ours)):
             yield name, advice
-    if all(value.size for value in given):
-        yield from ((symptom.name, symptom.advice) for symptom in task.symptoms if symptom.shows(*given))
+    yield from symptoms(task, given)
     if theirs.shape == ours.shape and ours.imag.any() and not theirs.imag.any() and theirs.any():
         yield _LOST_IMAGINARY
+
+
+def symptoms(task: Task, given: Sequence[Array]) -> list[tuple[str, str]]:
+    """The name and advice of each that the outputs show."""
+    if not all(value.size for value in given):
+        return []
+    with np.errstate(all="ignore"):
+        return [(each.name, each.advice) for each in task.symptoms if each.shows(*map(squeezed, given))]
 
 
 def _gives(

@@ -38,6 +38,14 @@ class Sitting(ExitStack):
         return sum(part.score for part in self.parts)
 
     @property
+    def lost(self) -> float:
+        return sum(part.max_score - part.score for part in self.parts)
+
+    @property
+    def unsat(self) -> list[Slot]:
+        return [slot for slot in self.slots if slot.name not in self.counted]
+
+    @property
     def is_right(self) -> bool:
         return all(call.is_right for call in self.counted.values())
 
@@ -67,16 +75,23 @@ class Sitting(ExitStack):
                 self._sit(slot)
         return self
 
+    def sit_until_lost(self, marks: float) -> Self:
+        """The drawn cases, until more than these marks are lost. `sit_hidden` goes on from there."""
+        for slot in self.unsat:
+            if self.lost <= marks:
+                self._sit(slot)
+        return self
+
     def sit_hidden(self, *, gives_up: bool = False) -> Self:
         """With `gives_up`, it stops at the first case that fails."""
         task, hidden = self.setting.task, [slot for slot in self.slots if not slot.is_public]
-        for slot in hidden:
+        for slot in self.unsat:
             if self.is_right or not gives_up:
                 self._sit(slot)
         # Where a slip costs everything, code that fails a drawn case is marked on the drawn cases alone.
         goes_on = self.setting.slip_cost < 1 and not gives_up
         for slot in hidden if self.is_right or goes_on else ():
-            for twin in slot.case.twins if self.counted[slot.name].part.verdict != "timeout" else ():
+            for twin in slot.case.twins if _twins_may_tell(self.counted[slot.name]) else ():
                 self._sit(slot.on(twin))
         if task.mirror and goes_on and any(part.verdict not in ("correct", "held") for part in self.parts):
             for slot in hidden:
@@ -94,6 +109,11 @@ class Sitting(ExitStack):
         counted = self.counted.get(slot.name)
         if not counted or call.part.score < counted.part.score or (counted.is_right and not call.is_right):
             self.counted[slot.name] = call
+
+
+def _twins_may_tell(call: CaseCall) -> bool:
+    """Not where the case has earned nothing, and left no numbers from which to know a mistake."""
+    return bool(call.part.score) or call.part.verdict == "held" or call.has_a_result
 
 
 def _could_lose(call: CaseCall, mirrored: Slot) -> bool:

@@ -1,10 +1,12 @@
 """One slip costs one slip: the credit that code gets beyond the cases that it passes."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
-from grader.marking.code.cases import likely
+from grader.marking.code.cases import CaseCall, likely
 from grader.marking.code.repair import (
     Bench,
     Repair,
@@ -30,6 +32,8 @@ _WORK_FOR_THE_LINE = 600_000  # where the mark is settled, and only the slip's p
 _MOST_REPAIRS_MARKED = 3
 _FEWEST_KINDS = 3  # of hidden case, for one of them to be a small part of the task
 _MOST_BY_ENTRIES = 0.6  # of a task's marks: entries lift code with several faults to a pass, and no further
+_WHEN_MENDED = "This case was run only with the slip mended, and is then right."
+_Result = TypeVar("_Result")
 
 
 class _Found(NamedTuple):
@@ -40,32 +44,100 @@ class _Found(NamedTuple):
     """About that line."""
     staff_note: str = ""
 
+    def named(self, usual: "_Found | None") -> "_Found":
+        return self._replace(name=usual.name, advice=usual.advice) if usual else self
 
-def credit_slip(sitting: Sitting, languages: Languages) -> bool:
-    """If one slip explains all that fails, raise the marks so that only `slip_cost` is lost, and say why."""
-    setting, parts = sitting.setting, sitting.parts
-    is_own_check = all(slot.is_public for slot in sitting.slots)  # two examples are too little evidence
-    if setting.slip_cost >= 1 or is_own_check or sitting.is_banned or any(p.verdict == "held" for p in parts):
-        return False
-    failed = [part for part in parts if part.verdict != "correct"]
-    try:
-        if not (found := _slip(sitting, languages)):
+
+class SlipSearch(ExitStack):
+    """For one sitting. Each `credit` says whether one slip explains all that fails, and if so raises the marks."""
+
+    def __init__(self, sitting: Sitting, languages: Languages) -> None:
+        super().__init__()
+        self._sitting, self._languages = sitting, languages
+        self._slip_marks = sitting.setting.slip_cost * sitting.setting.points
+        self._has_tried_edits = False
+        self._cut_short: Fault | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def credit_early(self) -> bool:
+        """Once slow code has lost more than a slip costs, a repair settles the mark with no more calls of it."""
+        sitting = self._sitting
+        if not self._is_allowed or not sitting.sit_until_lost(self._slip_marks).unsat or not self._is_allowed:
             return False
-    except Fault as fault:  # of the machine; the search may go better next time
+        largest = max((call for call in sitting.calls if not call.is_right), key=lambda call: call.size)
+        if not self._attempt(self._bench.is_slow_on, largest.case) or second_opinions(sitting, gives_up=True):
+            return False
+        repair = self._repair(SEARCH_WORK)
+        return self._charge(repair and repair.named(self._attempt(_usual, sitting)))
+
+    def credit(self) -> bool:
+        """After all the cases. A search that the machine cuts short matters only if no other finds the slip."""
+        if not self._is_allowed:
+            return False
+        sitting = self._sitting
+        sitting.runner.close()
+        usual = self._attempt(_usual, sitting)
+        known = usual or _one_kind(sitting)
+        is_settled = bool(known) or sitting.lost <= self._slip_marks
+        repair = self._repair(_WORK_FOR_THE_LINE if is_settled else SEARCH_WORK)
+        found = repair.named(usual) if repair else known
+        if not (found or is_settled):
+            if _results_may_tell(sitting):
+                found = self._attempt(_wrong_formula, sitting, self._bench)
+                found = found or self._attempt(_imitated, sitting, self._languages)
+            for part in sitting.parts if self._cut_short and not found else ():
+                if part.verdict != "correct":
+                    part.hold(AWAITING_STAFF, str(self._cut_short))
+        return self._charge(found)
+
+    @property
+    def _is_allowed(self) -> bool:
+        sitting = self._sitting
+        is_own_check = all(slot.is_public for slot in sitting.slots)  # two examples are too little evidence
+        is_held = any(part.verdict == "held" for part in sitting.parts)
+        return sitting.setting.slip_cost < 1 and not (is_own_check or sitting.is_banned or is_held)
+
+    @cached_property
+    def _bench(self) -> Bench:
+        sitting = self._sitting
+        return self.enter_context(
+            Bench(sitting.code.tried_as or sitting.code, sitting.file, sitting.setting.task)
+        )
+
+    def _attempt(self, search: Callable[..., _Result], *arguments: Any) -> _Result | None:
+        try:
+            return search(*arguments)
+        except Fault as fault:  # of the machine; the search may go better next time
+            self._cut_short = self._cut_short or fault
+            return None
+
+    def _repair(self, work: float) -> _Found | None:
+        if self._has_tried_edits:
+            return None
+        self._bench.left, self._has_tried_edits = work, True
+        return self._attempt(_mended, self._sitting, self._bench)
+
+    def _charge(self, found: _Found | None) -> bool:
+        if not found:
+            return False
+        sitting, lost = self._sitting, self._sitting.lost
+        failed = [part for part in sitting.parts if part.verdict != "correct"]
         for part in failed:
-            part.hold(AWAITING_STAFF, str(fault))
-        return False
-    for part in failed:
-        part.mistake, part.hint = found.name, likely(found.name, found.advice)
-    failed[0].slip, failed[0].hint = found.line, f"{failed[0].hint} {found.words}".strip()
-    failed[0].staff_note = f"{found.staff_note}\n{failed[0].staff_note}".strip()
-    lost = sum(part.max_score - part.score for part in failed)
-    if lost > (cost := setting.slip_cost * setting.points):
-        for part in failed:
-            part.verdict = "partial"
-            part.score = part.max_score - (part.max_score - part.score) * cost / lost
-        failed[0].hint += f" It is one slip, so it costs {100 * setting.slip_cost:.3g}% of the task, once."
-    return True
+            part.mistake, part.hint = found.name, likely(found.name, found.advice)
+        failed[0].slip, failed[0].hint = found.line, f"{failed[0].hint} {found.words}".strip()
+        failed[0].staff_note = f"{found.staff_note}\n{failed[0].staff_note}".strip()
+        if lost > self._slip_marks:
+            for part in failed:
+                part.verdict = "partial"
+                part.score = part.max_score - (part.max_score - part.score) * self._slip_marks / lost
+            cost = 100 * sitting.setting.slip_cost
+            failed[0].hint += f" It is one slip, so it costs {cost:.3g}% of the task, once."
+        for slot in sitting.unsat:
+            sitting.counted[slot.name] = call = CaseCall(slot, slot.result("follow_through", _WHEN_MENDED))
+            call.part.score = slot.marks
+        return True
 
 
 def credit_entries(sitting: Sitting) -> None:
@@ -79,38 +151,10 @@ def credit_entries(sitting: Sitting) -> None:
             call.part.score += (1 - setting.slip_cost) * call.entries * min(1, room / earned)
 
 
-def _slip(sitting: Sitting, languages: Languages) -> _Found | None:
-    """A search that the machine cuts short matters only if no other finds the slip."""
-    setting, cut_short = sitting.setting, list[Fault]()
-
-    def attempt(search: Callable[..., _Found | None], *arguments: Any) -> _Found | None:
-        try:
-            return search(*arguments)
-        except Fault as fault:
-            cut_short.append(fault)
-            return None
-
-    usual = attempt(_usual, sitting)
-    known = usual or _one_kind(sitting)
-    is_settled = known or sitting.score >= (1 - setting.slip_cost) * setting.points
-    with Bench(sitting.code.tried_as or sitting.code, sitting.file, setting.task) as bench:
-        bench.left = _WORK_FOR_THE_LINE if is_settled else SEARCH_WORK
-        if repair := attempt(_mended, sitting, bench):
-            return repair._replace(name=usual.name, advice=usual.advice) if usual else repair
-        if is_settled:
-            return known
-        found = None
-        if _results_may_tell(sitting):
-            found = attempt(_wrong_formula, sitting, bench) or attempt(_imitated, sitting, languages)
-    if cut_short and not found:
-        raise cut_short[0]
-    return found
-
-
 def _results_may_tell(sitting: Sitting) -> bool:
     """Not if they are those of another method, or of little work, or most of them have run away."""
     task, mistakes = sitting.setting.task, [call.part.mistake for call in sitting.calls if not call.is_right]
-    run_away = sum(mistakes.count(symptom.name) for symptom in task.symptoms)
+    run_away = sum(call.has_run_away for call in sitting.calls)
     is_no_slip = any((slip.is_method or slip.is_gross) and slip.name in mistakes for slip in task.slips)
     return not is_no_slip and 2 * run_away <= len(mistakes)
 

@@ -22,6 +22,13 @@ _FEWEST_ENTRIES = 6  # that are not zero, for one wrong entry to be a small part
 _MOST_SECONDS = 20  # only a lecturer's solution that is lost on strange inputs takes so long
 _CONSTANTS = (0.0, 1.0, 50.0, 60.0, 100.0)  # typed in for an input
 _FACTORS = {"doubled": 2.0, "halved": 0.5, "taken with the wrong sign": -1.0}
+_OF_A_COMPLEX: dict[str, Callable[[complex], complex]] = {
+    "taken without its real part": lambda z: 1j * z.imag,
+    "taken without its imaginary part": lambda z: z.real,
+    "taken by its magnitude": abs,
+    "taken as imaginary": lambda z: 1j * abs(z),
+    "conjugated": np.conj,
+}
 
 
 def usual_mistake(task: Task, calls: Sequence[CaseCall]) -> Mistake | None:
@@ -34,7 +41,7 @@ def usual_mistake(task: Task, calls: Sequence[CaseCall]) -> Mistake | None:
         for slip in task.slips:
             if _explains([slip.gives], calls):
                 return None if slip.is_method or slip.is_gross else (slip.name, slip.advice)
-        if has_a_placeholder(calls):
+        if has_a_placeholder(calls) or 2 * sum(call.has_a_result for call in calls) <= len(calls):
             return None
         if found := _in_the_outputs(task, calls):
             return found
@@ -125,6 +132,11 @@ def _in_the_inputs(task: Task, calls: Sequence[CaseCall]) -> Iterator[tuple[Mist
             yield mistake, {n: partial(_constant, constant)}
         for word, factor in _FACTORS.items():
             yield (f"{name} {word}", f"Check the factor of {name}."), {n: partial(_scaled, n, factor)}
+        for word, change in _OF_A_COMPLEX.items() if np.iscomplex(values[n]).any() else ():
+            yield (
+                (f"{name} {word}", f"Use {name} as the complex number that it is."),
+                {n: partial(_changed, n, change)},
+            )
         for other in () if task.is_slow else numbers:
             if other != n:
                 yield (
@@ -136,6 +148,9 @@ def _in_the_inputs(task: Task, calls: Sequence[CaseCall]) -> Iterator[tuple[Mist
                 yield mistake, {n: partial(_scaled, other, 1), other: partial(_scaled, n, 1)}
     for n, given in enumerate(values):
         is_table = all(np.ndim(v) == 2 and np.isrealobj(v) and v.shape[1] == given[0].shape[1] for v in given)
+        if is_table and all((table[:, :2] % 1 == 0).all() for table in given):
+            mistake = f"the ends in {names[n]} sorted", "It matters which end of a row comes first."
+            yield mistake, {n: partial(_changed, n, _with_ends_sorted)}
         for column in range(given[0].shape[1]) if is_table else ():
             for word, factor in {"left out": 0.0, **_FACTORS}.items():
                 factors = np.where(np.arange(given[0].shape[1]) == column, factor, 1)
@@ -149,6 +164,14 @@ def _constant(value: Any, _: tuple[Any, ...]) -> Any:
 
 def _scaled(number: int, factor: Any, inputs: tuple[Any, ...]) -> Any:
     return inputs[number] * factor
+
+
+def _changed(number: int, change: Callable[[Any], Any], inputs: tuple[Any, ...]) -> Any:
+    return change(inputs[number])
+
+
+def _with_ends_sorted(table: Array) -> Array:
+    return np.hstack([np.sort(table[:, :2]), table[:, 2:]])
 
 
 def _one_entry(task: Task, calls: Sequence[CaseCall]) -> Mistake | None:

@@ -185,14 +185,21 @@ class _Student(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             if pyplot := sys.modules.get("matplotlib.pyplot"):
                 pyplot.close("all")
 
-    def namespace_of(self, file: str) -> tuple[dict[str, Any], Callable[[ast.Module], Any]]:
+    def namespace_of(self, file: str) -> tuple[dict[str, Any], Callable[[str], ast.Module | str]]:
         """The variables of a file that has been run, and what to do to its code first."""
-        return self._loaded.get(str(self._root / file), {}), self._adapt
+        return self._loaded.get(str(self._root / file), {}), self._adapted_if_need_be
 
-    def _adapt(self, tree: ast.Module) -> None:
-        _Adapter(self._data, self._modules).visit(tree)
+    def _adapted_if_need_be(self, text: str) -> ast.Module | str:
+        """To make and walk a tree would take most of a trial's time."""
+        return self._adapted(text) if self._as_numpy_1 or _Adapter.MAY_CHANGE.search(text) else text
+
+    def _adapted(self, text: str, file: Path | str = "") -> ast.Module:
+        tree = ast.parse(text, file)
+        if _Adapter.MAY_CHANGE.search(text):
+            _Adapter(self._data, self._modules).visit(tree)
         if self._as_numpy_1:
             stand_ins.as_numpy_1(tree)
+        return tree
 
     def run_script(self, request: dict[str, Any]) -> dict[str, Any]:
         """The variables at each of `checkpoints` and at the end. A failure skips to the next of `resumes`."""
@@ -233,8 +240,7 @@ class _Student(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def _statements(self, module: types.ModuleType) -> list[ast.stmt]:
         path = Path(module.__file__ or "")
-        tree = ast.parse(path.read_bytes().decode(), path)
-        self._adapt(tree)
+        tree = self._adapted(path.read_bytes().decode(), path)
         self._loaded[str(path)] = vars(module)
         if module is self._module or "." not in module.__name__:
             module.__package__ = ".".join((_PACKAGE, *path.parent.relative_to(self._root).parts))
@@ -278,6 +284,8 @@ class _Student(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
 
 class _Adapter(ast.NodeTransformer):
+    MAY_CHANGE = re.compile(r"""\binput\b|\bfrom\b.*\bimport\b|\.\w{1,5}['"]""")
+
     def __init__(self, data: dict[str, Path], modules: dict[str, str]) -> None:
         self._data, self._modules = data, modules
 

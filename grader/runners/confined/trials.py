@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 _DEFINITION = re.compile(r"@|def\b|class\b")
+_FUNCTION = re.compile(r"^def +(\w+)", re.MULTILINE)
 _SLOPE_WORK, _COMPILED_SLOPE_WORK = 20, 4  # microseconds
 _MOST_STEPS, _MOST_POINTS, _FINEST_TOLERANCE = 12, 10_000, 1e-5
 
@@ -36,7 +37,7 @@ class Spent(BaseException):
 
 class Trials:
     def __init__(
-        self, namespace_of: Callable[[str], tuple[dict[str, Any], Callable[[ast.Module], Any]]]
+        self, namespace_of: Callable[[str], tuple[dict[str, Any], Callable[[str], ast.Module | str]]]
     ) -> None:
         self._namespace_of = namespace_of
         self._defined: dict[int, str] = {}
@@ -78,12 +79,10 @@ class Trials:
         return solver(counted, *given, **options)
 
     def _define(self, file: str, text: str) -> None:
-        namespace, adapt = self._namespace_of(file)
-        tree = ast.parse(text)
-        adapt(tree)
-        name = getattr(tree.body[0], "name", "")
+        namespace, adapted = self._namespace_of(file)
+        name = "".join(_FUNCTION.findall(text)[:1])
         old = namespace.get(name)
-        exec(compile(tree, file, "exec", __future__.annotations.compiler_flag), namespace)
+        exec(compile(adapted(text), file, "exec", __future__.annotations.compiler_flag), namespace)
         new = namespace.get(name)
         if (
             isinstance(old, FunctionType)

@@ -23,6 +23,7 @@ Patches: TypeAlias = Mapping[OwnRoutine, Sequence[TextPatch]]
 _TRIAL_MARGIN, _LEAST_TRIAL_SECONDS, _SEARCH_SECONDS = 8, 1.0, 60
 _RESTART_WORK = 600_000
 _LAST_WORK = 200_000  # allowed to a trial when less is left
+_SLOW_WORK = 30_000  # of one call; a task's cases then take a second or so
 CUT_SHORT = "the search for a slip ran out of time, as the code or the machine is very slow"
 
 
@@ -62,6 +63,13 @@ class Bench(ExitStack):
         """Run the code as it stands, noting what it reaches."""
         return self._run({routine: self.meter.traced(routine) for routine in self.routines}, case, limit)
 
+    def is_slow_on(self, case: Case) -> bool:
+        """It works long, or iterates without settling, or calls a solver, whose steps a trial does not show."""
+        if not self.routines:
+            return False
+        outcome = self.trace(case, _SLOW_WORK)
+        return outcome.is_spent or self.meter.may_hide_work(has_returned=outcome.outputs is not None)
+
     def run(self, patches: Patches, case: Case, limit: float) -> BenchResult:
         return self._run({each: self.meter.edited(each, patches[each]) for each in patches}, case, limit)
 
@@ -92,5 +100,5 @@ class Bench(ExitStack):
         finally:
             self._runner.count_time()
         work = round(min(max(limit - trial.left, 0), limit))
-        self.left -= work
+        self.left -= work + self.meter.error_work * (trial.outputs is None)
         return BenchResult(as_arrays(trial.outputs), work, trial.left < 0, self.meter.reached(trial.seen))

@@ -28,9 +28,10 @@ class _Costs:
     term: float
     call: float
     solver: float
+    error: float
 
 
-_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500)}
+_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100, 0), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500, 5000)}
 
 
 class Meter:
@@ -65,9 +66,20 @@ class Meter:
         blocks = (self._blocks[number - 1][2] for number in numbers if 0 < number <= len(self._blocks))
         return frozenset(statement for block in blocks for statement in block)
 
+    def may_hide_work(self, *, has_returned: bool) -> bool:
+        """Whether a trial may have been spared most of its work, by coarser steps or by the cap on passes."""
+        statements = [statement for routine in self._routines for statement in routine.statements]
+        integrates = any(term.word in _INTEGRATORS for each in statements for term in each.all_terms)
+        return integrates or (not has_returned and any(map(newtons_solve, statements)))
+
     def overhead(self, texts: Iterable[str] = ()) -> float:
         """Of a trial that has to read these, however little it does."""
         return self._costs.start + self._costs.character * sum(map(len, texts))
+
+    @property
+    def error_work(self) -> float:
+        """Of a trial's ending in an error."""
+        return self._costs.error
 
     def _text(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
         text = patched(routine.text, patches, routine.root.start, routine.root.end) + routine.closing

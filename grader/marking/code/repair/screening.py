@@ -19,8 +19,14 @@ class Screen:
     def __init__(self, bench: Bench, calls: Sequence[CaseCall]) -> None:
         self._bench = bench
         # An example unless a hidden case is much smaller, since examples are the same for every student.
+        # A wrong result says more than an error of what an edit does.
         self.calls = sorted(
-            calls, key=lambda call: (call.is_right, call.size * (1 if call.is_public else _HIDDEN_WEIGHT))
+            calls,
+            key=lambda call: (
+                call.is_right,
+                call.outputs is None,
+                call.size * (1 if call.is_public else _HIDDEN_WEIGHT),
+            ),
         )
         self.call = self.calls[0]
         self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)

@@ -1,7 +1,7 @@
 """Edits to what is done with the values: operators, functions, brackets and the order of operands."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from grader.marking.code.repair.edits import editor
 from grader.marking.code.repair.edits.editor import (
@@ -35,6 +35,7 @@ _OTHER_FUNCTIONS = _both_ways(
 )
 _ANGLES = {"deg2rad", "rad2deg", "radians", "degrees"}
 _NEEDLESS = {"conj", "conjugate", "transpose", "abs", "real", "imag", "round", "around", "sqrt", "inv", "int"}
+_NEEDLESS |= {"sort", "sorted", "unique"}
 _MAKE_ARRAYS = {"zeros", "ones", "empty", "array", "asarray", "matrix", "eye", "full", "astype"}
 _EXCHANGES = {"-": 3.0, "@": 3.0, "\\": 3.0, "/": 3.75, "./": 3.75, "index": 2.5, "call": 3.5, "list": 3.5}
 _MOST_EXCHANGED = 11  # items of a list; a longer one is data
@@ -46,7 +47,13 @@ class OperationEditor(editor.Editor):
         if self.statement.sets(term):
             return
         if term.kind == "binary":
-            for edits in (self._operated, self._with_slack, self._shortened, self._regrouped):
+            for edits in (
+                self._operated,
+                self._with_slack,
+                self._for_either,
+                self._shortened,
+                self._regrouped,
+            ):
                 yield from edits(term)
         elif term.kind in ("negation", "transpose", "call"):
             yield from self._recalled(term)
@@ -58,7 +65,7 @@ class OperationEditor(editor.Editor):
         rarity = 4.5 if sort == "*" and self.is_matlab else _EXCHANGES.get(sort)
         if not rarity or len(parts) > _MOST_EXCHANGED:
             return
-        for one, other in pairwise(parts):
+        for one, other in combinations(parts, 2) if len(parts) == 3 else pairwise(parts):
             if self.of(one) != self.of(other):
                 patches = self.instead(one, other) + self.instead(other, one)
                 yield Change(rarity, ORDER, "exchange", patches)
@@ -103,6 +110,19 @@ class OperationEditor(editor.Editor):
         patches = (TextPatch(term.start, term.end, text),)
         yield Change(2 if word == "==" else 3.5, "an exact test of rounded numbers", "slack", patches)
 
+    def _for_either(self, term: CodeTerm) -> Iterator[Change]:
+        """A test of one end that should be of both."""
+        left, right = term.parts
+        if term.word not in ("==", "!=", "~=") or (left.kind, right.kind) != ("name", "number"):
+            return
+        joint = {True: ("||", "or"), False: ("&&", "and")}[term.word == "=="][not self.is_matlab]
+        for name in self.names:
+            if name != left.word and self.scope.are_kin(name, left.word):
+                text = f"{self.of(term)} {joint} {name} {term.word} {right.word}"
+                yield Change(
+                    3, "a test of one where two are needed", "either", self.put(term, text, Level.LOOSE)
+                )
+
     def _shortened(self, term: CodeTerm) -> Iterator[Change]:
         word, (left, right), is_logic = term.word, term.parts, term.word in ("and", "or", "&&", "||")
         kind = editor.INDEX if term.is_count else editor.TERM if term.level == Level.SUM else editor.FACTOR
@@ -130,7 +150,10 @@ class OperationEditor(editor.Editor):
             if (outer := outer.parent).level == Level.LOOSE:
                 break
             if term.word in ("-", *OVER) or outer.level < term.level:  # a / b * c, or a * b + c
-                yield bracketed(2 if term.word in OVER else 3.5, right.start, outer.end)
+                rarity = 3.5 if term.word not in OVER else 1 if right.kind == "number" else 2
+                yield bracketed(
+                    rarity - (term.word in editor.TIMES and outer is term.parent), right.start, outer.end
+                )
         inner = right
         while inner.kind == "binary" and inner.level > term.level:  # a + b / c
             inner = inner.parts[0]
@@ -162,9 +185,11 @@ class OperationEditor(editor.Editor):
                 yield Change(2, ANGLE if takes_degrees else kind, f"{word}>{other}", (term.worded(other),))
         if word in ("'", ".'"):
             yield Change(0.5 if word == "'" else 3, kind, word, (term.worded(".'" if word == "'" else "'"),))
-        if term.parts and (term.kind != "call" or word in _ANGLES | _NEEDLESS) and not term.is_count:
+        is_needless = term.kind != "call" or word in _ANGLES | _NEEDLESS
+        if (term.parts and is_needless and not term.is_count) or len(term.parts) == 1:
             action = "sign" if kind == SIGN else f"no {word}"
-            yield Change(2 if kind == editor.FUNCTION else 1, kind, action, self.instead(term, term.parts[0]))
+            rarity = 4.0 if term.is_count or not is_needless else 2 if kind == editor.FUNCTION else 1
+            yield Change(rarity, kind, action, self.instead(term, term.parts[0]))
         if word in _MAKE_ARRAYS and term.parts and not self.is_matlab:
             is_typed = term.parts[-1].word in ("float", "int", "float64")
             for rarity, wanted in (

@@ -57,14 +57,15 @@ class StatementEditor(Editor):
             pairs = (t.parts for each in group for t in each.all_terms if t.word in ("+", "*", ".*"))
             commuting = [{part.word for part in parts} for parts in pairs]
             changed = {name for each in group for name in each.binds}
-            read = dict.fromkeys(name for each in group for name in each.reads)
+            names = {term.word for each in group for term in each.all_terms if term.kind == "name"}
+            read = dict.fromkeys(name for each in group for name in each.reads if name in names)
             for one, other in combinations(
                 [name for name in read if name in {*scope.variables} - changed], 2
             ):
-                if {one, other} in commuting:
-                    continue
                 if (are_kin := scope.are_kin(one, other)) or {one, other} <= scope.counts:
                     patches = self._swaps(one, other, group)
+                    if len(patches) <= 2 * commuting.count({one, other}):  # it would change nothing
+                        continue
                     yield Change(
                         (2.5 if are_kin else 3.5) + (group[0] is not statement) / 2,
                         VARIABLE,
@@ -182,6 +183,9 @@ class StatementEditor(Editor):
         if holder.kind == "function" or routine.is_elif(holder):
             return
         if statement is block[-1]:
-            yield Change(4, _MISPLACED, "outside", (gone, spelling.after(routine, holder, code)))
+            is_sum = holder.kind == "if" and not {*statement.binds}.isdisjoint(statement.reads)
+            yield Change(
+                2.5 if is_sum else 4, _MISPLACED, "outside", (gone, spelling.after(routine, holder, code))
+            )
         if holder.is_loop and place < 2:
             yield Change(4, _MISPLACED, "before", (spelling.before(routine, holder, code), gone))

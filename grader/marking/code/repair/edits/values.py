@@ -23,6 +23,7 @@ _WITH_PI = {"{}": math.pi, "2*{}": 2 * math.pi, "180/{}": 180 / math.pi, "{}/180
 _ROUGHLY = 0.03  # as 3.1 is π
 _USUAL_NUMBERS, _USUAL_DEGREES = (0, 1, 2, 0.5, 180), (30, 90, 120, 240)
 _LARGEST_COUNT = 20  # a larger number, such as 180, is not one that is off by one
+_SMALLEST_SIZE = 2  # of an example, that may have been typed in
 _LARGEST_STEP = 0.1  # or tolerance
 
 
@@ -33,6 +34,7 @@ class ValueEditor(Editor):
             return
         if term.kind == "name":
             yield from self._renamed(term, 0)
+            yield from self._fixed(term)
         elif term.kind == "number":
             for rarity, kind, text in self._numbers(term):
                 level = Level.PRODUCT if {"*", "/"} & {*text} else Level.ATOM
@@ -67,12 +69,21 @@ class ValueEditor(Editor):
                 fits &= (name in scope.arrays) == (own in scope.arrays and is_name)
             if is_kin or is_unused or (fits and is_known):
                 rarity = (4.0 if term.is_count else 5.5) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
+                rarity -= 1.5 * (fits and is_kin and self._is_a_copy and not term.is_count)
                 if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
                     rarity = min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
                 yield Change(max(rarity, 0.5) + extra, VARIABLE, f"{own}>{name}", self.put(term, name))
         for text, entry in scope.entries.items() if is_name and not (term.is_array or term.is_count) else ():
             if own.startswith(array := entry.parts[0].word) or array.startswith(own):  # delta(i), delta_new
                 yield Change(4.5 + extra, VARIABLE, f"{own}>{text}", self.put(term, text))
+
+    def _fixed(self, term: CodeTerm) -> Iterator[Change]:
+        """A loop's counter, where the first was meant on every pass, as in an array that shrinks."""
+        if any(loop.kind == "for" and loop.binds == [term.word] for loop in self.statement.around()):
+            is_passed_on = not term.parent or term.is_within("call")
+            yield Change(
+                2.5 if is_passed_on else 4, INDEX, "the first", self.put(term, str(int(self.is_matlab)))
+            )
 
     def _replaced(self, term: CodeTerm) -> Iterator[Change]:
         text, is_value = self.of(term), not term.parent and self.statement.kind == "assignment"
@@ -151,6 +162,11 @@ class ValueEditor(Editor):
                 yield 2.5, INDEX, loop.binds[0]
         if term.outer_word in ("==", "!=", "~=") and whole in (0, 2):  # the code of a bus
             yield 2, NUMBER, str(2 - whole)
+        if whole >= _SMALLEST_SIZE and (term.is_count or not term.parent or term.is_within("call", "list")):
+            for name in (name for name in self.names if name in scope.inputs and name in scope.arrays):
+                is_column = array is not None and not term.is_within("range")
+                size = f"size({name}, 1)" if self.is_matlab else f"len({name})"
+                yield 5 if is_column or whole == _SMALLEST_SIZE else 2, "a size typed in", size
         unread = scope.unread_columns.get(array or "", [])
         beside = (whole - 1, whole + 1) if whole <= _LARGEST_COUNT else ()
         for other in sorted({*beside, *unread} - {-1, whole}):
