@@ -1,5 +1,6 @@
 """The `psa` command. Each subcommand is the `command` of the module with its name, imported when it runs."""
 
+import gc
 import importlib
 import os
 import sys
@@ -53,7 +54,14 @@ class _Commands(click.Group):
             return None
         # Our matrices are small, and idle BLAS threads would spin on the cores that --jobs needs.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        return importlib.import_module(f"{__name__}.{cmd_name}").command
+        if (name := f"{__name__}.{cmd_name}") not in sys.modules and gc.isenabled():
+            gc.disable()  # modules are no garbage, and to look them over would take a fifth of the start
+            try:
+                importlib.import_module(name)
+            finally:
+                gc.freeze()
+                gc.enable()
+        return importlib.import_module(name).command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

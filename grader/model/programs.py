@@ -3,9 +3,12 @@
 import keyword
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 _RUN = 12  # tokens in each piece: about one short statement
+_MIXER = 0x9E3779B97F4A7C15  # odd, with no pattern in its bits, so its powers make a hash
 _MOST_TOKENS = 20_000
 _STRINGS = r'''""".*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|(?<![\w)\]}.'])'[^'\n]*'|\b[frb]'[^'\n]*\''''
 _TOKENS = r"(?P<word>[^\W\d]\w*)|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[ij]?|(?P<mark>[^\s;,\\])"
@@ -15,18 +18,30 @@ _KEYWORDS = frozenset((*keyword.kwlist, "end", "elseif", "function", "switch", "
 
 
 def program_print(files: Mapping[str, str]) -> list[int]:
-    return sorted({piece for file, text in files.items() for piece, _ in pieces_of(file, text)})
+    return sorted({piece for file, text in files.items() for piece in _pieces(_tokens(file, text))})
 
 
 def pieces_of(file: str, text: str) -> Iterator[tuple[int, range]]:
-    """Each run of tokens as a number, with its lines. A name counts only by where it recurs within the run."""
+    """Each run of tokens as a number, with its lines."""
     tokens = _tokens(file, text)
-    numbers = [f"#{number}" for number in range(_RUN)]
-    for start in range(len(tokens) - _RUN + 1):
-        run = tokens[start : start + _RUN]
-        names: dict[str, str] = {}
-        words = [names.setdefault(word, numbers[len(names)]) if is_name else word for word, is_name, _ in run]
-        yield zlib.crc32(" ".join(words).encode(errors="replace")), range(run[0][2], run[-1][2] + 1)
+    for start, piece in enumerate(_pieces(tokens)):
+        yield piece, range(tokens[start][2], tokens[start + _RUN - 1][2] + 1)
+
+
+def _pieces(tokens: Sequence[tuple[str, bool, int]]) -> list[int]:
+    """A name counts only by how far back it last stood, if that is within the run."""
+    if len(tokens) < _RUN:
+        return []
+    last: dict[str, int] = {}
+    codes = []
+    for place, (word, is_name, _) in enumerate(tokens):
+        distance = min(place - last.get(word, -_RUN), _RUN)
+        codes.append(distance if is_name else _RUN + 1 + zlib.crc32(word.encode(errors="replace")))
+        last[word] = place
+    places = np.arange(_RUN, dtype=np.uint64)
+    runs = np.array(codes, np.uint64)[np.arange(len(codes) - _RUN + 1, dtype=np.uint64)[:, None] + places]
+    runs[(places < runs) & (runs <= _RUN)] = 0
+    return ((runs * _MIXER ** (places + 1)).sum(axis=1) >> 32).tolist()
 
 
 def _tokens(file: str, text: str) -> list[tuple[str, bool, int]]:

@@ -27,8 +27,10 @@ def serve(settings: dict[str, Any]) -> NoReturn:
     from psa_matlabish.execution import walls
 
     control = socket.socket(fileno=os.dup(0))
+    gc.disable()
     _preload(settings)
     gc.freeze()  # or the first collection in each child would copy every page
+    gc.enable()
     children: set[int] = set()
     with contextlib.suppress(ConnectionError):
         while True:

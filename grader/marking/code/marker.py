@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Self
 
 from grader.marking.code.outcome import CodeOutcome, ScriptFailure
-from grader.marking.code.scripts import ScriptReader
 from grader.marking.code.tasks import mark_task, slots_of
 from grader.model.assignment import Assignment
 from grader.model.results import AWAITING_STAFF
@@ -63,6 +62,8 @@ class CodeMarker(ExitStack):
                 if part.staff_note:
                     part.say(part.staff_note)
         if wanted and codes:
+            from grader.marking.code.scripts import ScriptReader
+
             try:
                 ScriptReader(self._assignment, submission.id, wanted).read(codes, outcome)
             except Exception as error:

@@ -42,6 +42,10 @@ class Sitting(ExitStack):
         return sum(part.max_score - part.score for part in self.parts)
 
     @property
+    def slip_marks(self) -> float:
+        return self.setting.slip_cost * self.setting.points
+
+    @property
     def unsat(self) -> list[Slot]:
         return [slot for slot in self.slots if slot.name not in self.counted]
 
@@ -75,10 +79,10 @@ class Sitting(ExitStack):
                 self._sit(slot)
         return self
 
-    def sit_until_lost(self, marks: float) -> Self:
-        """The drawn cases, until more than these marks are lost. `sit_hidden` goes on from there."""
+    def sit_until_a_slip_is_lost(self) -> Self:
+        """The drawn cases, until they have lost more than one slip would. `sit_hidden` goes on from there."""
         for slot in self.unsat:
-            if self.lost <= marks:
+            if self.lost <= self.slip_marks:
                 self._sit(slot)
         return self
 

@@ -48,13 +48,32 @@ class _Found(NamedTuple):
         return self._replace(name=usual.name, advice=usual.advice) if usual else self
 
 
-class SlipSearch(ExitStack):
+def credited(first: Sitting, languages: Languages) -> tuple[Sitting, list[Sitting], bool]:
+    """Of code that has failed: the sitting that counts, the second opinions, and whether the mark is settled.
+
+    It is, if an opinion is right or one slip explains all.
+    """
+    with _SlipSearch(first, languages) as search:
+        if first.unsat:
+            if search.credit_early():
+                return first, [], True
+            first.sit_hidden()
+        first.runner.close()
+        opinions = second_opinions(first)
+        best = max([first, *opinions], key=lambda sitting: (sitting.is_right, sitting.score, sitting.returns))
+        if best is not first:
+            search = search.enter_context(_SlipSearch(best, languages))
+        if not (is_settled := best.is_right or search.credit()):
+            _credit_entries(best)
+    return best, opinions, is_settled
+
+
+class _SlipSearch(ExitStack):
     """For one sitting. Each `credit` says whether one slip explains all that fails, and if so raises the marks."""
 
     def __init__(self, sitting: Sitting, languages: Languages) -> None:
         super().__init__()
         self._sitting, self._languages = sitting, languages
-        self._slip_marks = sitting.setting.slip_cost * sitting.setting.points
         self._has_tried_edits = False
         self._cut_short: Fault | None = None
 
@@ -64,7 +83,7 @@ class SlipSearch(ExitStack):
     def credit_early(self) -> bool:
         """Once slow code has lost more than a slip costs, a repair settles the mark with no more calls of it."""
         sitting = self._sitting
-        if not self._is_allowed or not sitting.sit_until_lost(self._slip_marks).unsat or not self._is_allowed:
+        if not self._is_allowed:
             return False
         largest = max((call for call in sitting.calls if not call.is_right), key=lambda call: call.size)
         if not self._attempt(self._bench.is_slow_on, largest.case) or second_opinions(sitting, gives_up=True):
@@ -77,10 +96,9 @@ class SlipSearch(ExitStack):
         if not self._is_allowed:
             return False
         sitting = self._sitting
-        sitting.runner.close()
         usual = self._attempt(_usual, sitting)
         known = usual or _one_kind(sitting)
-        is_settled = bool(known) or sitting.lost <= self._slip_marks
+        is_settled = bool(known) or sitting.lost <= sitting.slip_marks
         repair = self._repair(_WORK_FOR_THE_LINE if is_settled else SEARCH_WORK)
         found = repair.named(usual) if repair else known
         if not (found or is_settled):
@@ -128,10 +146,10 @@ class SlipSearch(ExitStack):
             part.mistake, part.hint = found.name, likely(found.name, found.advice)
         failed[0].slip, failed[0].hint = found.line, f"{failed[0].hint} {found.words}".strip()
         failed[0].staff_note = f"{found.staff_note}\n{failed[0].staff_note}".strip()
-        if lost > self._slip_marks:
+        if lost > sitting.slip_marks:
             for part in failed:
                 part.verdict = "partial"
-                part.score = part.max_score - (part.max_score - part.score) * self._slip_marks / lost
+                part.score = part.max_score - (part.max_score - part.score) * sitting.slip_marks / lost
             cost = 100 * sitting.setting.slip_cost
             failed[0].hint += f" It is one slip, so it costs {cost:.3g}% of the task, once."
         for slot in sitting.unsat:
@@ -140,7 +158,7 @@ class SlipSearch(ExitStack):
         return True
 
 
-def credit_entries(sitting: Sitting) -> None:
+def _credit_entries(sitting: Sitting) -> None:
     """The right entries of a wrong result earn their share, less the cost of a slip."""
     setting, calls = sitting.setting, sitting.counted.values()
     earned = (1 - setting.slip_cost) * sum(call.entries for call in calls)
@@ -210,13 +228,9 @@ def _imitated(sitting: Sitting, languages: Languages) -> _Found | None:
 
 def _one_kind(sitting: Sitting) -> _Found | None:
     """In a task with few hidden cases, to miss what is special about one would cost far more than a slip."""
-    setting, hidden = sitting.setting, [call for call in sitting.counted.values() if not call.is_public]
+    hidden = [call for call in sitting.counted.values() if not call.is_public]
     failed = [call for call in hidden if not call.is_right]
-    if (
-        len(failed) != 1
-        or len(hidden) < _FEWEST_KINDS
-        or sitting.score >= (1 - setting.slip_cost) * setting.points
-    ):
+    if len(failed) != 1 or len(hidden) < _FEWEST_KINDS or sitting.lost <= sitting.slip_marks:
         return None
     return _Found(failed[0].part.mistake or "one kind of case missed", "Every other hidden case passes.")
 

@@ -7,8 +7,7 @@ from functools import cache
 
 from grader.marking.code.cases import Slot, likely
 from grader.marking.code.judging import CaseKey, public_keys
-from grader.marking.code.sitting import Sitting, second_opinions
-from grader.marking.code.slips import SlipSearch, credit_entries
+from grader.marking.code.sitting import Sitting
 from grader.model.assignment import SetTask
 from grader.model.results import AWAITING_STAFF, PartResult
 from grader.runners.code import SubmittedCode, stem
@@ -47,15 +46,13 @@ def mark_task(
             if tried[-1].sit_public().is_right:
                 break
         first = max(tried, key=lambda sitting: (sitting.score, sitting.parts[0].verdict == "held"))
-        search = stack.enter_context(SlipSearch(first, languages))
-        is_settled = search.credit_early()
-        opinions = [] if is_settled else second_opinions(first.sit_hidden())
-        best = max([first, *opinions], key=lambda sitting: (sitting.is_right, sitting.score, sitting.returns))
-        if best is not first:
-            search = stack.enter_context(SlipSearch(best, languages))
-        is_settled = is_settled or best.is_right or search.credit()
-    if not is_settled:
-        credit_entries(best)
+        if not first.sit_until_a_slip_is_lost().unsat:
+            first.sit_hidden()
+        best, opinions, is_settled = first, list[Sitting](), first.is_right
+        if not is_settled:
+            from grader.marking.code.slips import credited  # right code has no need of the search
+
+            best, opinions, is_settled = credited(first, languages)
     # A version that the machine failed to run may be the better one.
     untried = next((s.machine_fault for s in (*tried, *opinions) if s is not best and s.machine_fault), None)
     doubt = str(untried) if untried else _doubt(first, best, is_settled)

@@ -11,14 +11,18 @@ function text = psa_trial(trial, folder, count)
     cd(folder);
     rehash();
     warning('off', 'all');
+    missing_function_hook('');
   end
   clear('-f', 'psa_edited');
   outputs = cell(1, count);
   try
     [outputs{:}] = feval('psa_edited', trial.inputs{:});
     text = ['"outputs":[' psa_listed(cellfun(@psa_packed, outputs, 'UniformOutput', false)) '],'];
-  catch
+  catch problem
     text = '';
+    if regexp(problem.identifier, 'index|undefined', 'once')
+      psa_left = max(psa_left - 5000, 0);  % microseconds: Octave has searched its whole path for the name
+    end
   end
   seen = sprintf('%d,', [0 find(psa_seen)]);
   text = sprintf('%s"left":%.0f,"seen":[%s]', text, psa_left, seen(1:end - 1));

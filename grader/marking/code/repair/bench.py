@@ -100,5 +100,5 @@ class Bench(ExitStack):
         finally:
             self._runner.count_time()
         work = round(min(max(limit - trial.left, 0), limit))
-        self.left -= work + self.meter.error_work * (trial.outputs is None)
+        self.left -= work
         return BenchResult(as_arrays(trial.outputs), work, trial.left < 0, self.meter.reached(trial.seen))

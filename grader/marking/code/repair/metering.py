@@ -28,10 +28,9 @@ class _Costs:
     term: float
     call: float
     solver: float
-    error: float
 
 
-_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100, 0), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500, 5000)}
+_COSTS = {"python": _Costs(1200, 0.5, 0.1, 0.8, 100), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500)}
 
 
 class Meter:
@@ -75,11 +74,6 @@ class Meter:
     def overhead(self, texts: Iterable[str] = ()) -> float:
         """Of a trial that has to read these, however little it does."""
         return self._costs.start + self._costs.character * sum(map(len, texts))
-
-    @property
-    def error_work(self) -> float:
-        """Of a trial's ending in an error."""
-        return self._costs.error
 
     def _text(self, routine: OwnRoutine, patches: Iterable[TextPatch]) -> str:
         text = patched(routine.text, patches, routine.root.start, routine.root.end) + routine.closing
