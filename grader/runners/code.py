@@ -111,7 +111,8 @@ class Running:
         """Call the function with these definitions, each given with its file, in place of the student's own.
 
         They count their own work: in Python by calling `psa_spend` and `psa_seen`, and in MATLAB in the globals
-        `psa_left` and `psa_seen`. In both, `psa_metered` calls a solver of differential equations.
+        `psa_left` and `psa_seen`. In both, `psa_metered` calls a solver of differential equations, and
+        `psa_settling` watches a loop like Newton's.
         """
         reply = self.ask({"pieces": self.lay_out(pieces), "inputs": list(inputs), "work": work}, seconds)
         with _untrusted():

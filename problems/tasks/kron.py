@@ -12,10 +12,15 @@ from psa_matlabish.core.admittance import kron_reduce
 from psa_matlabish.core.arrays import Complexes
 
 _UNUSUAL_BRANCHES = Case(
-    "a series capacitor and a resistor",
+    "a series capacitor, a resistor, and a phase shifter between nodes that go",
     (
         np.array(
-            [[3 - 4j, -3j, -2, 6j], [-3j, 1 - 6j, -1 + 8j, 0], [-2, -1 + 8j, 3 - 9j, 0], [6j, 0, 0, -7j]]
+            [
+                [3 - 4j, 1 - 3j, -2, 6j],
+                [-1 - 3j, 1 - 6j, -1 + 8j, 0],
+                [-2, -1 + 8j, 3 - 9j, 0],
+                [6j, 0, 0, -7j],
+            ]
         ),
         2,
     ),
@@ -47,6 +52,12 @@ def _cases(draw: Draw) -> Iterator[Case]:
 def _by_blocks(reduce: Callable[..., Complexes]) -> Callable[[Complexes, int], Results]:
     """`reduce` takes the blocks of Y = [A B; C D]."""
     return lambda Y, n: (reduce(Y[:n, :n], Y[:n, n:], Y[n:, :n], Y[n:, n:]),)
+
+
+def _undivided(Y: Complexes, n: int) -> Results:
+    for _ in range(n):
+        Y = Y[1:, 1:] - np.outer(Y[1:, 0], Y[0, 1:])
+    return (Y,)
 
 
 _STAR = np.array([[-19j, 10j, 4j, 5j], [10j, -11j, 0, 0], [4j, 0, -4j, 0], [5j, 0, 0, -7j]])
@@ -103,6 +114,7 @@ KRON = Task(
             "Each elimination must start from the result of the one before.",
             _by_blocks(lambda A, B, C, D: D - C / A.diagonal() @ B),
         ),
+        Slip("pivot left out", "Divide the correction by the pivot, Y(p,p).", _undivided),
         Slip(
             "every other node eliminated",
             "Once a node has gone, the next is the first of those that are left.",

@@ -12,6 +12,11 @@ from problems.tasks.drawn_networks import FROM, HALF_B, R, X
 from problems.tasks.matrices import CONJUGATE, EXACT, ybus_of, zbus_of
 from psa_matlabish.core.arrays import Complexes, Floats
 
+_REPEATED_ROWS = Case(
+    "two like sources and a double circuit",
+    (np.array([[0, 1, 0, 0.3], [0, 1, 0, 0.3], [1, 2, 0.02, 0.2], [1, 2, 0.02, 0.2]]),),
+)
+
 
 def _cases(draw: Draw) -> Iterator[Case]:
     radial = drawn.zdata(draw, "radial", 5, 0, 1)
@@ -26,7 +31,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
     late_source[3] = drawn.line(draw, "late source", 0, 4)[:HALF_B]
     yield Case("a second new bus from the reference", (late_source,))
     table = drawn.with_parallel(draw, "parallel", drawn.lines(draw, "parallel", 4, 0))
-    yield Case("parallel lines", (drawn.grounded(draw, "parallel", table, [1, 3]),))
+    yield Case("parallel lines", (drawn.grounded(draw, "parallel", table, [1, 3]),), (_REPEATED_ROWS,))
     yield Case("either end first", (drawn.with_ends_swapped(drawn.zdata(draw, "ends", 5, 2, 2)),))
     early = drawn.zdata(draw, "early", 6, 3, 3)
     yield Case("links before the last new bus", (early[np.argsort(early[:, :2].max(axis=1), kind="stable")],))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -89,7 +89,7 @@ class _SlipSearch(ExitStack):
         if not self._attempt(self._bench.is_slow_on, largest.case) or second_opinions(sitting, gives_up=True):
             return False
         repair = self._repair(SEARCH_WORK)
-        return self._charge(repair and repair.named(self._attempt(_usual, sitting)))
+        return self._charge(repair and repair.named(self._attempt(partial(_usual, is_mended=True), sitting)))
 
     def credit(self) -> bool:
         """After all the cases. A search that the machine cuts short matters only if no other finds the slip."""
@@ -177,8 +177,8 @@ def _results_may_tell(sitting: Sitting) -> bool:
     return not is_no_slip and 2 * run_away <= len(mistakes)
 
 
-def _usual(sitting: Sitting) -> _Found | None:
-    mistake = usual_mistake(sitting.setting.task, sitting.calls)
+def _usual(sitting: Sitting, *, is_mended: bool = False) -> _Found | None:
+    mistake = usual_mistake(sitting.setting.task, sitting.calls, is_mended=is_mended)
     return mistake and _Found(*mistake)
 
 

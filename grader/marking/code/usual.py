@@ -31,21 +31,23 @@ _OF_A_COMPLEX: dict[str, Callable[[complex], complex]] = {
 }
 
 
-def usual_mistake(task: Task, calls: Sequence[CaseCall]) -> Mistake | None:
+def usual_mistake(task: Task, calls: Sequence[CaseCall], *, is_mended: bool = False) -> Mistake | None:
+    """Code that `is_mended` needs only a name for its slip, which is not worth many runs of a slow solution."""
     calls = sorted(calls, key=lambda call: (call.is_right, call.size))
     returned = [call.outputs for call in calls if call.outputs is not None]
     if len({b"".join(value.tobytes() for value in outputs) for outputs in returned}) < 2:
         return None  # whatever its inputs, it gives the same
     deadline = time.process_time() + _MOST_SECONDS
     with np.errstate(all="ignore"):
-        for slip in task.slips:
-            if _explains([slip.gives], calls):
+        for slip in {slip.name: slip for slip in task.slips}.values():
+            # Rounding may give a mistake one of its forms in one case, and another in the next.
+            if _explains([form.gives for form in task.slips if form.name == slip.name], calls):
                 return None if slip.is_method or slip.is_gross else (slip.name, slip.advice)
         if has_a_placeholder(calls) or 2 * sum(call.has_a_result for call in calls) <= len(calls):
             return None
         if found := _in_the_outputs(task, calls):
             return found
-        for mistake, changes in _in_the_inputs(task, calls):
+        for mistake, changes in () if is_mended and task.is_slow else _in_the_inputs(task, calls):
             readings = [partial(_misread, solve, changes) for solve in (task.solve, *task.also)]
             if time.process_time() > deadline:
                 raise Fault.of_machine(CUT_SHORT)

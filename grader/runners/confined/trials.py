@@ -16,6 +16,7 @@ import numpy as np
 _DEFINITION = re.compile(r"@|def\b|class\b")
 _FUNCTION = re.compile(r"^def +(\w+)", re.MULTILINE)
 _SLOPE_WORK, _COMPILED_SLOPE_WORK = 20, 4  # microseconds
+_FREE_SOLVES, _LEAST_FALL = 2, 0.9
 _MOST_STEPS, _MOST_POINTS, _FINEST_TOLERANCE = 12, 10_000, 1e-5
 
 
@@ -29,6 +30,14 @@ def _loosen(options: dict[str, Any], start: float, end: float) -> None:
             options["t_eval"] = np.linspace(start, end, min(math.ceil(steps), _MOST_POINTS) + 1)
     elif is_sampled and "rtol" in options:
         options["rtol"] = np.maximum(options["rtol"], _FINEST_TOLERANCE)
+
+
+def _settling(so_far: list[float], mismatch: Any) -> list[float]:
+    """As `psa_settling.m` does: a loop like Newton's ends with an error unless its mismatch keeps falling."""
+    (solves, before), largest = so_far, np.abs(mismatch).max()
+    if solves >= _FREE_SOLVES and not largest <= _LEAST_FALL * before:
+        raise ArithmeticError("unsettled")
+    return [solves + 1, largest]
 
 
 class Spent(BaseException):
@@ -45,7 +54,9 @@ class Trials:
 
     def run(self, trial: dict[str, Any], outputs: Callable[[list[Any]], Any]) -> dict[str, Any]:
         seen: set[int] = set()
-        vars(builtins).update(psa_spend=self._spend, psa_seen=seen.add, psa_metered=self._metered)
+        vars(builtins).update(
+            psa_spend=self._spend, psa_seen=seen.add, psa_metered=self._metered, psa_settling=_settling
+        )
         self._left, reply = trial["work"], {}
         with contextlib.suppress(BaseException):
             pieces = dict(enumerate(trial["pieces"]))

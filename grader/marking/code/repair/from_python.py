@@ -96,7 +96,7 @@ class _PythonReader:
     def _term(self, node: ast.expr) -> CodeTerm:
         start, end = self._span(node)
         match node:
-            case ast.Name():
+            case ast.Name() | ast.Attribute(ast.Name("self")):
                 return CodeTerm("name", start, end, [], self.text[start:end], start)
             case ast.Constant(value=int() | float() | complex()) if not isinstance(node.value, bool):
                 return CodeTerm("number", start, end, [], self.text[start:end], start)

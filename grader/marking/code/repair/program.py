@@ -97,13 +97,6 @@ class CodeTerm:
         return self.is_within("binary") and self.is_within(Level.LOOSE)
 
     @property
-    def is_imaginary(self) -> bool:
-        is_unit = self.word in ("i", "j") and not self.is_count
-        return (
-            is_unit or self.word in ("complex", "rect") or (self.kind == "number" and self.word[-1] in "ij")
-        )
-
-    @property
     def outer_word(self) -> str:
         return self.parent.word if self.parent else ""
 
@@ -233,6 +226,11 @@ class OwnRoutine:
 
     def line_at(self, place: int) -> int:
         return self.text.count("\n", 0, place) + 1
+
+    def is_imaginary(self, term: CodeTerm) -> bool:
+        if term.word in ("i", "j"):
+            return not term.is_count and not self.file.endswith((".py", ".ipynb"))
+        return term.word in ("complex", "rect") or (term.kind == "number" and term.word[-1] in "ij")
 
     def is_elif(self, statement: CodeStatement) -> bool:
         """Python's tree has it as a block of one statement, but nothing can be put before it."""

@@ -1,6 +1,7 @@
 """Which edit to try next: the least rare, given the clues and what the trials so far did to the result."""
 
 import heapq
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import count
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grader.marking.code.judging import Array
-from grader.marking.code.repair.edits import COARSE, FACTOR, SIGN, SmallEdit
+from grader.marking.code.repair.edits import ANGLE, COARSE, FACTOR, SIGN, TERM, SmallEdit
 from grader.marking.code.repair.program import CodeStatement, OwnRoutine
 from grader.marking.code.repair.screening import Screen
 
@@ -19,8 +20,10 @@ _SPOILS = 0.75
 # What it takes off, by the cosine between its effect and the one wanted, and the fewest numbers for that to tell.
 _HELPS = {(0.995, 3): -2.5, (0.9, 6): -1.5}
 _USUAL_TERMS = 12  # a longer statement is taught less by one trial, as it has more places for a slip
-_BESIDE_THE_POINT = (
-    3.0  # added for a conjugate where all is real, or a finer step where the result is far off
+# Added for a conjugate where all is real, a finer step where the result is far off, or a sign for an error of form.
+_BESIDE_THE_POINT = 3.0
+_OF_FORM = re.compile(
+    r"TypeError|NameError|not defined|undefined|nonconformant|mismatch|shape|dimensions? must"
 )
 _NEAR = 0.1  # of the result's size
 _FADES = 0.02  # what is gained by helping wears off with each try, so that it starves no other statement
@@ -49,6 +52,8 @@ class EditQueue:
         self._size = np.linalg.norm(screen.call.key.sizes(screen.output))
         is_near = self._errors is None or np.linalg.norm(self._errors) < _NEAR * self._size
         self._idle = {*[COARSE] * (not is_near), *["conj"] * (not screen.is_complex)}
+        if screen.call.fault and _OF_FORM.search(screen.call.fault.message):
+            self._idle |= {SIGN, FACTOR, TERM, ANGLE, "conj"}
 
     def add(
         self, statement: CodeStatement, edit: SmallEdit, rarer: float = 0, is_retry: bool = False

@@ -4,12 +4,14 @@ import re
 from collections import Counter, defaultdict
 from functools import cache, cached_property
 from itertools import pairwise
+from string import ascii_letters
 
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, OwnRoutine
 
 _REAL = {"real", "imag", "abs", "angle", "size", "len", "length", "numel", "shape", "find", "range"}
 _PASSES = 3  # over the statements, since a loop may set a variable after its use
 _MOST_COLUMNS, _COLUMNS_BEYOND = 20, 3  # of a table, and how many may follow the last that is read
+_RECENT = 3  # statements
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]|\d+")
 
 
@@ -57,8 +59,58 @@ class RoutineScope:
             is_inner = bool(around) and around[0] is not self.routine.root and around[0].kind == "function"
             return function in around and (setter.start < statement.start or is_inner)
 
-        self._in_reach[statement] = [name for name in self.variables if any(map(reaches, self._set_by[name]))]
+        self._in_reach[statement] = [
+            name
+            for name in self.variables
+            if name.startswith("self.") or any(map(reaches, self._set_by[name]))
+        ]
         return self._in_reach[statement]
+
+    def idle_at(self, statement: CodeStatement) -> set[str]:
+        """The variables whose last value before it is never read."""
+        last = {
+            name: each
+            for name in self.variables
+            for each in self._set_by[name]
+            if each.start < statement.start
+        }
+        return self.unused | {name for name, setter in last.items() if (name, setter) in self._wasted}
+
+    @cached_property
+    def _wasted(self) -> set[tuple[str, CodeStatement]]:
+        statements = self.routine.statements
+        last_read = {name: each.start for each in statements for name in each.reads}
+        return {
+            (name, each)
+            for each in statements
+            for name in each.binds
+            if each.kind == "assignment" and name not in self.routine.outputs
+            if last_read.get(name, 0) < (each.loop or each).start and not self._comes_unasked(name)
+        }
+
+    def recent_at(self, statement: CodeStatement) -> set[str]:
+        """The variables that are set just before it."""
+        place = self.routine.statements.index(statement)
+        return {
+            name for each in self.routine.statements[max(place - _RECENT, 1) : place] for name in each.binds
+        }
+
+    def stands_for(self, one: str, other: str) -> bool:
+        """One is a copy or a conversion of the other, or is its fellow, as k2 is of l2."""
+        number = one.lstrip(ascii_letters + "_")
+        if number.isdecimal() and number == other.lstrip(ascii_letters + "_"):
+            return True
+        return frozenset((one, other)) in self._derived
+
+    @cached_property
+    def _derived(self) -> set[frozenset[str]]:
+        sources = (
+            (name, {term.word for term in value.walk() if term.word in self._set_by})
+            for name, values in self.values.items()
+            for value in values
+            if not any(term.kind == "index" for term in value.walk())
+        )
+        return {frozenset((name, *read)) for name, read in sources if len(read) == 1}
 
     def is_counting(self, statement: CodeStatement) -> bool:
         """It works out an index, which takes no sign, factor or angle."""
@@ -80,6 +132,15 @@ class RoutineScope:
         indexed = (term for term in self.terms if term.kind == "index" and term.parts[0].kind == "name")
         return {self.routine.of(term): term for term in indexed}
 
+    def ends_of_parts(self, subscript: CodeTerm) -> list[str]:
+        """Where the parts end that are picked from its array elsewhere, such as the n of dx(1:n)."""
+        if not subscript.parent or subscript.parent.kind != "index":
+            return []
+        array, of = subscript.parent.parts[0].word, self.routine.of
+        others = (entry.parts[-1] for entry in self.entries.values() if entry.parts[0].word == array)
+        ends = (of(p.parts[-1]) for p in others if p.kind == "range" and p.parts and of(p) != of(subscript))
+        return [end for end in ends if end != "end"]
+
     @cached_property
     def _complex(self) -> set[str]:
         """The variables that may be complex, to go by the text. A table's columns are not."""
@@ -97,7 +158,9 @@ class RoutineScope:
         if term.kind == "call" and term.word in _REAL:
             return False
         return (
-            term.word in names or term.is_imaginary or any(self._holds_complex(p, names) for p in term.parts)
+            term.word in names
+            or self.routine.is_imaginary(term)
+            or any(self._holds_complex(p, names) for p in term.parts)
         )
 
     @cached_property
@@ -138,7 +201,7 @@ def numbers_apart(one: str, other: str) -> int:
 @cache
 def _look_alike(one: str, other: str) -> bool:
     if len(one) == len(other) and sum(a != b for a, b in zip(one, other, strict=True)) == 1:
-        return len(one) > 1
+        return len(one) > 1 or one.lower() == other.lower()
     few = min(len(one), len(other), 3)
     shares_an_end = one[:few].lower() == other[:few].lower() or one[-few:] == other[-few:]
     words = {word.lower() for word in _WORDS.findall(one)} & {word.lower() for word in _WORDS.findall(other)}

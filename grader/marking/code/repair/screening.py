@@ -10,6 +10,9 @@ from grader.marking.code.repair.bench import Bench, BenchResult, Patches
 from grader.marking.code.repair.program import CodeStatement, TextPatch
 from grader.marking.code.repair.slicing import cut_down
 
+QUICK_WORK = 20_000
+"""Of a call that is cheap enough to make more of them."""
+_WORTH_CUTTING = 1000  # work; below it, to leave statements out gains little and may hide the slip
 _HIDDEN_WEIGHT = 1.5
 _FIRST_SHARE = 1 / 8  # of the work that is left, for a run of the code as it stands
 _SLOWEST_CASE, _LEAST_WORK = 36, 10_000  # times the work of the smallest, taken as no less than this
@@ -30,12 +33,24 @@ class Screen:
         )
         self.call = self.calls[0]
         self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
+        if bench.meter.coarsens and self.call.outputs and self._is_changed_by_the_trial(self.call.outputs):
+            bench.meter.keep_fine_steps()
+            self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
+        self.is_quick = self.traced.work < QUICK_WORK
         self.most_work = _SLOWEST_CASE * max(self.traced.work, _LEAST_WORK)
         """For right code, on any of the cases."""
         self.output: int | None = None
         """The one that is looked at, where that spares the slow work behind another."""
         self._cuts: list[TextPatch] = []
-        self.before = self._cut_down() or self.traced
+        self.before = (self.traced.work > _WORTH_CUTTING and self._cut_down()) or self.traced
+
+    def _is_changed_by_the_trial(self, outputs: list[Array]) -> bool:
+        is_finite = all(np.isfinite(value).all() for value in outputs)
+        return (
+            is_finite
+            and not self.traced.is_spent
+            and any(self.call.key.misses(self.traced.outputs, tuple(outputs)))
+        )
 
     def _cut_down(self) -> BenchResult | None:
         bench, misses = self._bench, self.call.misses
@@ -52,9 +67,10 @@ class Screen:
     @property
     def is_complex(self) -> bool:
         """Complex numbers go in or come out, or the code makes some."""
-        terms = (t for routine in self._bench.routines for each in routine.statements for t in each.all_terms)
+        routines = self._bench.routines
+        made = (r.is_imaginary(term) for r in routines for each in r.statements for term in each.all_terms)
         values = (value for call in self.calls for value in (*call.case.inputs, *call.key.right))
-        return any(term.is_imaginary for term in terms) or any(np.any(np.imag(value)) for value in values)
+        return any(made) or any(np.any(np.imag(value)) for value in values)
 
     def run(self, patches: Patches, limit: float, call: CaseCall | None = None) -> BenchResult:
         main = self._bench.routines[0]

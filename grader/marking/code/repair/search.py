@@ -10,13 +10,12 @@ from grader.marking.code.repair.bench import Bench
 from grader.marking.code.repair.edits import SmallEdit, edits_of
 from grader.marking.code.repair.program import CodeStatement, gathered, patched
 from grader.marking.code.repair.ranking import EditQueue
-from grader.marking.code.repair.screening import Screen
+from grader.marking.code.repair.screening import QUICK_WORK, Screen
 from grader.marking.code.repair.suspicion import clues
 from grader.model.results import SlipLine
 
-_LIMIT_FACTOR, _LEAST_LIMIT = 3, 30_000  # a trial may do this many times the work of the code as it stands
+_LIMIT_FACTOR, _LEAST_LIMIT = 4, 30_000  # a trial may do this many times the work of the code as it stands
 _RETRY_RARER, _RETRY_FACTOR = 2.0, 12  # an edit stopped at that limit comes back later, with more allowed
-_QUICK = 20_000  # work of a call that is cheap enough to make more of them
 _TYPED_IN = -5.0  # added to the rarity of an edit that the cases point to, which puts it first
 _MOST_TRACED = 4  # of the calls that pass
 _CHEAPER = 2  # times, for a passing case to be worth trying before the failing one
@@ -40,8 +39,7 @@ def mending_edits(
 class _EditSearch:
     def __init__(self, bench: Bench, screen: Screen, rarer: Callable[[SmallEdit], float]) -> None:
         self._bench, self._screen, self._others = bench, screen, screen.calls[1:]
-        self._is_quick = screen.traced.work < _QUICK
-        work = _QUICK if screen.before.is_spent else screen.before.work
+        work = QUICK_WORK if screen.before.is_spent else screen.before.work
         self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
         self._queue = EditQueue(screen, clues(bench, screen, self._reached_when_right()))
@@ -77,12 +75,11 @@ class _EditSearch:
 
     def _reached_when_right(self) -> frozenset[CodeStatement]:
         bench, overhead = self._bench, self._bench.meter.overhead()
-        right = [call for call in self._others if call.is_right][: _MOST_TRACED if self._is_quick else 1]
-        outcomes = [bench.trace(call.case, _LIMIT_FACTOR * _QUICK) for call in right]
-        if any(outcome.outputs is None and not outcome.is_spent for outcome in outcomes):
-            bench.meter.cap_passes(False)  # this code needs many passes even when it is right
-            return frozenset()
-        if right and not outcomes[0].is_spent:
+        right = [call for call in self._others if call.is_right][
+            : _MOST_TRACED if self._screen.is_quick else 1
+        ]
+        outcomes = [bench.trace(call.case, _LIMIT_FACTOR * QUICK_WORK) for call in right]
+        if right and outcomes[0].outputs is not None:
             is_cheap = _CHEAPER * (outcomes[0].work + overhead) < self._screen.traced.work + overhead
             self._cheap = right[0] if is_cheap else None
         return frozenset().union(*(outcome.reached for outcome in outcomes))
@@ -92,7 +89,7 @@ class _EditSearch:
         return not outcome.is_spent and any(call.key.misses(outcome.outputs))
 
     def _passes_others(self, edit: SmallEdit) -> bool:
-        for call in self._others if self._is_quick else [*self._others[:1], *self._others[-1:]]:
+        for call in self._others if self._screen.is_quick else [*self._others[:1], *self._others[-1:]]:
             if self._fails(edit, call, self._screen.most_work):
                 self._others.sort(key=lambda other: other is not call)  # it may catch the next near miss too
                 return False

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from grader.marking.code.repair.program import CodeStatement, OwnRoutine, TextPatch
 from problems.model.task import Language
 
+_UNIMPORTED = "__import__('numpy')."
+
 
 @dataclass(frozen=True)
 class Spelling:
@@ -20,6 +22,11 @@ class Spelling:
     """What goes before the name of a mathematical function."""
     operators: Mapping[str, tuple[str, ...]]
     """For each operator, those that are mistaken for it because they look alike."""
+
+    @property
+    def numpy(self) -> str:
+        """What goes before a name that only numpy has."""
+        return _UNIMPORTED if self.library == "math." else self.library
 
     def before(self, routine: OwnRoutine, statement: CodeStatement, code: str) -> TextPatch:
         """Put in a simple statement."""
@@ -63,5 +70,5 @@ def spelling_of(language: Language, text: str) -> Spelling:
     if numpy := re.search(r"(?m)^import (?:\w+, *)*(numpy)(?: as (\w+))?", text):
         library = f"{numpy[2] or numpy[1]}."
     else:
-        library = "math." if re.search(r"(?m)^import (?:\w+, *)*math\b", text) else "__import__('numpy')."
+        library = "math." if re.search(r"(?m)^import (?:\w+, *)*math\b", text) else _UNIMPORTED
     return Spelling("python", "*", "/", "**", "1j", f"{library}pi", library, _PYTHON_OPERATORS)

@@ -5,7 +5,7 @@ variable with no likeness to the right one. It is the first number given with ea
 these numbers give matters.
 """
 
-from grader.marking.code.repair.edits.editor import COARSE, FACTOR, SIGN
+from grader.marking.code.repair.edits.editor import ANGLE, COARSE, FACTOR, SIGN, TERM
 from grader.marking.code.repair.edits.listing import SmallEdit, edits_of
 
-__all__ = ["COARSE", "FACTOR", "SIGN", "SmallEdit", "edits_of"]
+__all__ = ["ANGLE", "COARSE", "FACTOR", "SIGN", "TERM", "SmallEdit", "edits_of"]

@@ -1,14 +1,17 @@
 """Edits that put in what was forgotten: a sign, a function, a factor, a term, or one on an index."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
 from grader.marking.code.repair.edits import editor
 from grader.marking.code.repair.edits.editor import ANGLE, CONJUGATE, FACTOR, FUNCTION, TERM, Change
+from grader.marking.code.repair.edits.habits import SHARED
 from grader.marking.code.repair.program import CodeTerm, Level
 
 _GIVE_ANGLES = {"asin", "acos", "atan", "atan2", "arcsin", "arccos", "arctan", "arctan2", "angle", "phase"}
 _TAKE_ANGLES = {"sin", "cos", "tan", "exp"}
+_GIVES_DEGREES = re.compile(r"degrees|rad2deg|\ba(?:sin|cos|tan2?)d\b|180[.0 ]*/")
 _SIZED = {"range", "arange", "linspace", "zeros", "ones", "eye", "empty"}
 _NEARBY = 3  # statements either way
 _LONGEST_TERM = 40  # characters, of one that is borrowed from another formula
@@ -72,15 +75,13 @@ class AdditionEditor(editor.Editor):
         elif _is_top(term) and {*self.statement.binds} & self.scope.counts:  # as with a bus counted from 1
             rarity = 2.0 if target and target.kind != "index" else 6.0
         elif term.is_count or term.is_compared or _is_top(term):
-            rarity = 3.5 if term.is_count else 5.0
+            rarity = 3.75 if term.is_count else 5.0
         else:
             return
         for tail in (" - 1", " + 1"):
             yield self._followed(term, rarity, editor.INDEX, tail, Level.SUM)
-        array = term.parent.parts[0].word if term.parent and term.parent.kind == "index" else None
-        for entry in self.scope.entries.values():  # past the part that is picked elsewhere, as by dx(1:n)
-            if entry.parts[0].word == array and (part := entry.parts[-1]).kind == "range" and part.parts:
-                yield self._followed(term, 2.5, editor.INDEX, f" + {self.of(part.parts[-1])}", Level.SUM)
+        for end in self.scope.ends_of_parts(term):
+            yield self._followed(term, 2.5, editor.INDEX, f" + {end}", Level.SUM)
 
     def _wrapped(self, term: CodeTerm) -> Iterator[Change]:
         statement, parent, pi, is_top = self.statement, term.parent, self.spelling.pi, _is_top(term)
@@ -93,17 +94,19 @@ class AdditionEditor(editor.Editor):
                 not parent and term.kind == "index" and statement.shape[0] == "index"
             )  # a mirror entry
             patches = self.put(term, "-" + self.held(term, Level.PRODUCT), Level.SUM)
-            yield Change(1.25 if is_formula else 2.75 if is_top else 3.5, editor.SIGN, "sign", patches)
+            yield Change(1.5 if is_formula else 2.75 if is_top else 3.5, editor.SIGN, "sign", patches)
         if (is_factor := term.is_within(Level.PRODUCT) and term.level == Level.ATOM) or is_top:
-            rarity: float = (2 if is_factor else 3) if self.scope.may_be_complex(term) else 6
+            rarity: float = (2.5 if is_factor else 3.5) if self.scope.may_be_complex(term) else 6
             yield self._called(term, rarity, CONJUGATE, "conj")
             yield self._followed(term, 4.5, CONJUGATE, ".'" if self.is_matlab else ".T", Level.ATOM)
         if term.word in ("asin", "arcsin"):  # the other angle with that sine
             yield Change(1.5, TERM, "pi -", self.put(term, f"{pi} - {self.of(term)}", Level.SUM))
+        if term.is_compared and any(map(self._is_in_degrees, self.scope.values.get(term.word, ()))):
+            yield self._followed(term, 0.5, ANGLE, f"*{pi}/180", Level.PRODUCT)
         is_result = statement.kind == "return" or {*statement.binds} & {*self.routine.outputs}
         is_angle = term.word in _GIVE_ANGLES or (is_top and is_result)
         if (is_taken := term.outer_word in _TAKE_ANGLES) or is_top or is_angle:
-            yield self._followed(term, 1.5 if is_angle else 4.5, ANGLE, f"*180/{pi}", Level.PRODUCT)
+            yield self._followed(term, 2.5 if is_angle else 5, ANGLE, f"*180/{pi}", Level.PRODUCT)
             rarity = 2.5 if is_taken or term.kind == "index" else 4.5
             yield self._followed(term, rarity, ANGLE, f"*{pi}/180", Level.PRODUCT)
         if is_top:
@@ -111,9 +114,12 @@ class AdditionEditor(editor.Editor):
             yield Change(4, "a reciprocal", "reciprocal", patches)
             yield from (self._called(term, 5, FUNCTION, name) for name in ("sqrt", "abs", "real"))
             if not self.is_matlab and term.kind in ("name", "index"):
-                yield self._followed(term, 3, "an array shared, not copied", ".copy()", Level.ATOM)
+                yield self._followed(term, 3, SHARED, ".copy()", Level.ATOM)
         elif term.outer_word == "max" or term.is_compared:
             yield self._called(term, 3, FUNCTION, "abs")
+
+    def _is_in_degrees(self, value: CodeTerm) -> bool:
+        return bool(_GIVES_DEGREES.search(self.of(value)))
 
     def _scaled(self, term: CodeTerm) -> Iterator[Change]:
         spelling, scope = self.spelling, self.scope
@@ -124,14 +130,16 @@ class AdditionEditor(editor.Editor):
         if not _is_whole(term) or (term.level == Level.SUM and term.is_within(Level.SUM)):
             return
         lacks_j = term.parent and scope.may_be_complex(term.parent) and not scope.may_be_complex(term)
-        tails = {"*2": 3.0, "/2": 3.0, f"*{spelling.j}": 3 if lacks_j else 5, f"*{spelling.pi}": 5}
+        tails = {"*2": 2.75, "/2": 3.25, "*3": 5, f"*{spelling.j}": 3 if lacks_j else 5, f"*{spelling.pi}": 5}
         near = {(other.is_divisor, other.word) for other in self._nearby if other.is_within(Level.PRODUCT)}
         own = {inner.word for inner in term.walk()}
         for name in (name for name in self.names if name not in scope.counts or name in scope.unused):
             for divides, operator in ((False, spelling.times), (True, spelling.over)):
-                rarity = 2.0 if name in scope.unused else 5 if name in scope.inputs else 6
+                rarity = (
+                    2.0 if name in self.idle else 5 if name in (*scope.inputs, *self.statement.reads) else 6
+                )
                 if (divides, name) in near or (divides and (False, name) in near and name in own):
-                    rarity = min(rarity, 3 if name in scope.inputs else 4)
+                    rarity = min(rarity, 3.5 if name in scope.inputs else 4.25)
                 if rarity < 5 or name not in scope.arrays:
                     tails[operator + name] = rarity
         near_entries = {self.of(other) for other in self._nearby if other.kind == "index"}
@@ -147,7 +155,7 @@ class AdditionEditor(editor.Editor):
             return
         added: dict[str, float] = {}
         for name in self.names:
-            if name in scope.unused:
+            if name in self.idle:
                 added |= {name: 2, f"{self.spelling.j}*{name}": 2.5}
             elif name not in scope.counts:
                 added[name] = 5.5 if term.level == Level.SUM else 6
@@ -163,7 +171,7 @@ class AdditionEditor(editor.Editor):
         own = {*map(self.of, term.walk())}
         for text in (text for text in added if text not in own):
             yield self._followed(term, added[text], TERM, f" + {text}", Level.SUM)
-            yield self._followed(term, added[text] + 0.5, TERM, f" - {text}", Level.SUM)
+            yield self._followed(term, added[text] + 0.75, TERM, f" - {text}", Level.SUM)
 
 
 def _is_top(term: CodeTerm) -> bool:

@@ -29,6 +29,7 @@ class Editor:
         self.scope, self.spelling, self.statement = scope, spelling, statement
         self.routine, self.of = scope.routine, scope.routine.of
         self.is_matlab, self.names = spelling.language == "matlab", scope.in_reach(statement)
+        self.idle, self.recent = scope.idle_at(statement), scope.recent_at(statement)
 
     def put(self, term: CodeTerm, text: str, level: int = Level.ATOM) -> tuple[TextPatch, ...]:
         """In its place, text that holds together at that level."""

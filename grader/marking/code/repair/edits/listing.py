@@ -8,6 +8,7 @@ from string import digits
 
 from grader.marking.code.repair.edits.additions import AdditionEditor
 from grader.marking.code.repair.edits.editor import Change
+from grader.marking.code.repair.edits.habits import HabitEditor
 from grader.marking.code.repair.edits.operations import OperationEditor
 from grader.marking.code.repair.edits.statements import StatementEditor
 from grader.marking.code.repair.edits.values import ValueEditor
@@ -17,7 +18,8 @@ from grader.marking.code.repair.spelling import Spelling
 
 _MOST_PLACES, _MOST_IN_PAIRS = 12, 4  # for one change to be made in all of them, and in two at a time
 _RAREST_REPEATED = 4  # a search never gets as far as the repeats of a rarer change
-_IN_ALL, _IN_TWO = 0.4, 0.9  # added to the rarity: what is written twice is often wrong twice
+# Added to the rarity: what is written twice is often wrong twice.
+_IN_MIRRORED, _IN_ALL, _IN_TWO = 0.4, 1.0, 1.6
 # Two of the commonest changes in one formula are still one slip, as when a sign hides a conjugate.
 _COMMONEST, _MOST_PAIRED, _PAIRED = 1.25, 6, 1.5
 
@@ -59,8 +61,12 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
         for one, other in combinations(commonest[:_MOST_PAIRED], 2):
             found += filter(None, [one.joined([other], one.change.rarity + other.change.rarity + _PAIRED)])
     for edits in (edits for edits in repeats.values() if 1 < len(edits) <= _MOST_PLACES):
+        are_mirrored = (
+            len({edit.statements[0].shape for edit in edits}) == 1 < len({e.statements for e in edits})
+        )
+        in_all = _IN_MIRRORED if are_mirrored and len(edits) == 2 else _IN_ALL
         pairs = combinations(edits, 2) if 2 < len(edits) <= _MOST_IN_PAIRS else ()
-        for (first, *others), rarer in ((edits, _IN_ALL), *((pair, _IN_TWO) for pair in pairs)):
+        for (first, *others), rarer in ((edits, in_all), *((pair, _IN_TWO) for pair in pairs)):
             found += filter(
                 None, [first.joined(others, max(e.change.rarity for e in (first, *others)) + rarer)]
             )
@@ -77,7 +83,10 @@ def _changes(
     mirror = statement.parent, statement.shape
     for change in StatementEditor(scope, spelling, statement).changes():
         yield [mirror], change
-    editors = [kind(scope, spelling, statement) for kind in (OperationEditor, ValueEditor, AdditionEditor)]
+    editors = [
+        kind(scope, spelling, statement)
+        for kind in (OperationEditor, ValueEditor, AdditionEditor, HabitEditor)
+    ]
     for place, term in enumerate(statement.all_terms):
         families = [(mirror, place), *_families(scope.routine, statement, term)]
         for change in (change for editor in editors for change in editor.changes(term)):

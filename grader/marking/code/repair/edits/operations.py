@@ -31,13 +31,16 @@ _OTHER_FUNCTIONS = _both_ways(
     "sin:cos sind:cosd sin:sind cos:cosd tan:tand asin:acos arcsin:arccos asind:acosd asin:asind acos:acosd "
     "atan:atand asin:sin arcsin:sin acos:cos arccos:cos real:imag real:abs min:max floor:ceil floor:round "
     "ceil:round fix:round int:round zeros:ones deg2rad:rad2deg radians:degrees any:all transpose:ctranspose "
-    "dot:outer inner:outer vdot:dot multiply:dot sinh:cosh sum:mean log:log10"
+    "dot:outer inner:outer vdot:dot multiply:dot sinh:cosh sum:mean log:log10 "
+    "sinh:sin cosh:cos tanh:tan tanh:sinh exp:expm sqrt:sqrtm sum:cumsum"
 )
+_ONLY_MATLABS = {"expm", "sqrtm", "ctranspose"}
 _ANGLES = {"deg2rad", "rad2deg", "radians", "degrees"}
 _NEEDLESS = {"conj", "conjugate", "transpose", "abs", "real", "imag", "round", "around", "sqrt", "inv", "int"}
 _NEEDLESS |= {"sort", "sorted", "unique"}
 _MAKE_ARRAYS = {"zeros", "ones", "empty", "array", "asarray", "matrix", "eye", "full", "astype"}
 _EXCHANGES = {"-": 3.0, "@": 3.0, "\\": 3.0, "/": 3.75, "./": 3.75, "index": 2.5, "call": 3.5, "list": 3.5}
+_REVERSED = "a test the wrong way round"
 _MOST_EXCHANGED = 11  # items of a list; a longer one is data
 
 
@@ -58,6 +61,17 @@ class OperationEditor(editor.Editor):
         elif term.kind in ("negation", "transpose", "call"):
             yield from self._recalled(term)
         yield from self._as_matrices(term)
+        if self.statement.kind in ("if", "while") and not term.parent:
+            yield from self._negated(term)
+
+    def _negated(self, test: CodeTerm) -> Iterator[Change]:
+        """A comparison is turned round by its operator."""
+        if test.kind == "other" and len(test.parts) == 1:
+            yield Change(1.5, _REVERSED, "not", self.instead(test, test.parts[0]))
+        elif test.kind != "binary":
+            yield Change(
+                1.5, _REVERSED, "not", self.put(test, f"{'~' if self.is_matlab else 'not '}({self.of(test)})")
+            )
 
     def _reordered(self, term: CodeTerm) -> Iterator[Change]:
         parts = term.parts[1:] if term.kind == "index" else term.parts
@@ -73,7 +87,7 @@ class OperationEditor(editor.Editor):
                     yield Change(4, ORDER, "from the left", (*patches, term.worded("\\")))
         if term.kind == "list" and [(row.kind, len(row.parts)) for row in parts] == [("list", 2)] * 2:
             upper, lower = parts[0].parts[1], parts[1].parts[0]
-            yield Change(2.5, ORDER, "across", self.instead(upper, lower) + self.instead(lower, upper))
+            yield Change(1.5, ORDER, "across", self.instead(upper, lower) + self.instead(lower, upper))
         for turn in (1, 2) if len(parts) == 3 else ():  # as with the sequences 0, 1, 2 and 1, 2, 0
             moved = zip(parts, parts[turn:] + parts[:turn], strict=True)
             patches = tuple(patch for place, part in moved for patch in self.instead(place, part))
@@ -87,12 +101,10 @@ class OperationEditor(editor.Editor):
         if term.level == Level.POWER:
             others.append((3.5, "*"))
         if term.level == Level.POWER or all(part.kind != "number" for part in term.parts):
-            others += [
-                (3.5 if word in "*/" else 2.5, other) for other in self.spelling.operators.get(word, ())
-            ]
+            others += [(3 if word in "*/" else 2, other) for other in self.spelling.operators.get(word, ())]
         for other in _OTHER_OPERATORS.get(word, ()):
             if other != ("!=" if self.is_matlab else "~="):
-                others.append((2 if term.level == Level.LOOSE else 3, other))
+                others.append((2.25 if term.level == Level.LOOSE else 3.5, other))
         if word in ("==", "!=", "~="):
             others += [(4, other) for other in ("<=", ">=", "<", ">")]
         for rarity, other in others:
@@ -108,7 +120,7 @@ class OperationEditor(editor.Editor):
         slack = "-" if word in ("<", ">=") else "+"
         text = f"abs({one} - {other}) < 1e-9" if word == "==" else f"{one} {word} {other} {slack} 1e-9"
         patches = (TextPatch(term.start, term.end, text),)
-        yield Change(2 if word == "==" else 3.5, "an exact test of rounded numbers", "slack", patches)
+        yield Change(0.75 if word == "==" else 3.5, "an exact test of rounded numbers", "slack", patches)
 
     def _for_either(self, term: CodeTerm) -> Iterator[Change]:
         """A test of one end that should be of both."""
@@ -129,7 +141,7 @@ class OperationEditor(editor.Editor):
         sides = [(left, right)] * (is_logic or term.level != Level.LOOSE)
         sides += [(right, left)] * (is_logic or word in ("+", *editor.TIMES))
         for kept, dropped in sides:
-            rarity = 2.0 if dropped.kind == "number" else 3.5
+            rarity = 1.5 if dropped.kind == "number" else 3.5
             yield Change(rarity, kind, f"drop {self.of(dropped)}", self.instead(term, kept))
         if word in (*editor.TIMES, *OVER):  # x * 180 / pi and its like
             is_chain = left.level == Level.PRODUCT
@@ -150,14 +162,15 @@ class OperationEditor(editor.Editor):
             if (outer := outer.parent).level == Level.LOOSE:
                 break
             if term.word in ("-", *OVER) or outer.level < term.level:  # a / b * c, or a * b + c
-                rarity = 3.5 if term.word not in OVER else 1 if right.kind == "number" else 2
+                is_easy = term.word in OVER or term.level == Level.POWER
+                rarity = 3.5 if not is_easy else 1 if right.kind == "number" and term.word in OVER else 2
                 yield bracketed(
                     rarity - (term.word in editor.TIMES and outer is term.parent), right.start, outer.end
                 )
         inner = right
         while inner.kind == "binary" and inner.level > term.level:  # a + b / c
             inner = inner.parts[0]
-            yield bracketed(2 if right.word in OVER else 3, left.start, inner.end)
+            yield bracketed(1.5 if right.word in OVER else 2.5, left.start, inner.end)
         for side in (left, right):
             if side.kind == "group" and side.parts and (inside := side.parts[0]).kind == "binary":
                 yield Change(3, BRACKETS, "unbracket", (TextPatch(side.start, side.end, self.of(inside)),))
@@ -168,7 +181,7 @@ class OperationEditor(editor.Editor):
                         + text[left.end : term.end]
                         + text[first.end : inside.end]
                     )
-                    yield Change(3, BRACKETS, "first alone", self.put(term, mended, Level.SUM))
+                    yield Change(2, BRACKETS, "first alone", self.put(term, mended, Level.SUM))
 
     def _recalled(self, term: CodeTerm) -> Iterator[Change]:
         """Another function, or none."""
@@ -181,14 +194,14 @@ class OperationEditor(editor.Editor):
             kind = ANGLE
         for other in _OTHER_FUNCTIONS.get(word, ()):
             takes_degrees = word.rstrip("d") == other.rstrip("d")
-            if not (other.startswith("arc") if self.is_matlab else takes_degrees):
-                yield Change(2, ANGLE if takes_degrees else kind, f"{word}>{other}", (term.worded(other),))
+            if not (other.startswith("arc") if self.is_matlab else takes_degrees or other in _ONLY_MATLABS):
+                yield Change(1.75, ANGLE if takes_degrees else kind, f"{word}>{other}", (term.worded(other),))
         if word in ("'", ".'"):
             yield Change(0.5 if word == "'" else 3, kind, word, (term.worded(".'" if word == "'" else "'"),))
         is_needless = term.kind != "call" or word in _ANGLES | _NEEDLESS
         if (term.parts and is_needless and not term.is_count) or len(term.parts) == 1:
             action = "sign" if kind == SIGN else f"no {word}"
-            rarity = 4.0 if term.is_count or not is_needless else 2 if kind == editor.FUNCTION else 1
+            rarity = 4.0 if term.is_count or not is_needless else 1.5 if kind == editor.FUNCTION else 1
             yield Change(rarity, kind, action, self.instead(term, term.parts[0]))
         if word in _MAKE_ARRAYS and term.parts and not self.is_matlab:
             is_typed = term.parts[-1].word in ("float", "int", "float64")

@@ -20,7 +20,9 @@ class StatementEditor(Editor):
         if statement.kind == "jump" or (statement.kind == "assignment" and self._is_set_elsewhere()):
             is_input = any(name in self.scope.inputs for name in statement.binds)
             patches = (self.spelling.without(statement),)
-            yield Change(1.5 if is_input else 3.5, "a statement too many", "delete", patches)
+            yield Change(
+                1.5 if is_input or statement.kind == "jump" else 3, "a statement too many", "delete", patches
+            )
         if statement.kind == "assignment" and statement.target and statement.parent:
             yield from self._accumulated(statement.target)
             yield from self._mirrored(statement.target)
@@ -29,6 +31,9 @@ class StatementEditor(Editor):
         if statement.kind in ("assignment", "other") and statement.parent and not statement.blocks:
             yield from self._reordered()
             yield from self._rehoused(statement.parent)
+        elif statement.kind == "return" and statement.parent and statement.parent.is_loop:
+            after = self.spelling.after(self.routine, statement.parent, self.of(statement))
+            yield Change(0, _MISPLACED, "outside", (self.spelling.without(statement), after))
 
     def _after(self, rarity: float, action: str, code: str, place: CodeStatement | None = None) -> Change:
         patch = self.spelling.after(self.routine, place or self.statement, code)
@@ -67,7 +72,7 @@ class StatementEditor(Editor):
                     if len(patches) <= 2 * commuting.count({one, other}):  # it would change nothing
                         continue
                     yield Change(
-                        (2.5 if are_kin else 3.5) + (group[0] is not statement) / 2,
+                        (3 if are_kin else 4) + (group[0] is not statement) / 2,
                         VARIABLE,
                         f"{one}<>{other}",
                         patches,
@@ -107,7 +112,13 @@ class StatementEditor(Editor):
             joint = " " if self.of(value).startswith("-") else " + "
             if value.level > Level.LOOSE and not self.routine.text[sign.end : value.start].strip():
                 patches = (TextPatch(sign.start, value.start, f"= {self.of(target)}{joint}"),)
-                yield Change(2 if self.statement.loop else 4, _OVERWRITTEN, "accumulate", patches)
+                yield Change(1.25 if self._meets_again(target) else 3.5, _OVERWRITTEN, "accumulate", patches)
+
+    def _meets_again(self, target: CodeTerm) -> bool:
+        """Whether a later pass of its loop may set the same entry, which was given a start before the loop."""
+        if not (loop := self.statement.loop) or any(part.word in loop.binds for part in target.parts[1:]):
+            return False
+        return any(s.start < loop.start and s.binds == self.statement.binds for s in self.routine.statements)
 
     def _mirrored(self, target: CodeTerm) -> Iterator[Change]:
         """The same statement for the other end, or for the entry across the diagonal."""

@@ -10,6 +10,7 @@ from grader.marking.code.repair.edits.editor import (
     FACTOR,
     INDEX,
     NUMBER,
+    SIGN,
     VARIABLE,
     Change,
     Editor,
@@ -30,7 +31,11 @@ _LARGEST_STEP = 0.1  # or tolerance
 class ValueEditor(Editor):
     def changes(self, term: CodeTerm) -> Iterator[Change]:
         if self.statement.sets(term):
-            yield from self._renamed(term, 1.5) if term.kind == "name" else ()
+            yield from (
+                self._renamed(term, -2 if term.word in self.scope.unused else 1.5)
+                if term.kind == "name"
+                else ()
+            )
             return
         if term.kind == "name":
             yield from self._renamed(term, 0)
@@ -61,14 +66,15 @@ class ValueEditor(Editor):
             return
         extra += is_known and is_name and scope.reads[own] == 1  # the edit would leave it unused
         for name in (name for name in self.names if name != own or not is_name):
-            is_kin, is_unused = scope.are_kin(own, name), name in scope.unused
+            is_kin, is_unused = scope.are_kin(own, name) or scope.stands_for(name, own), name in self.idle
             if term.is_array:
                 fits = name in scope.arrays
             else:
                 fits = (name in scope.counts) == (term.is_count or own in scope.counts)
                 fits &= (name in scope.arrays) == (own in scope.arrays and is_name)
             if is_kin or is_unused or (fits and is_known):
-                rarity = (4.0 if term.is_count else 5.5) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
+                rarity = (4.0 if term.is_count else 5.25) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
+                rarity -= 0.5 * (name in self.recent) + (fits and scope.stands_for(name, own))
                 rarity -= 1.5 * (fits and is_kin and self._is_a_copy and not term.is_count)
                 if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
                     rarity = min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
@@ -91,13 +97,15 @@ class ValueEditor(Editor):
             yield Change(2.5, NUMBER, truth, self.put(term, truth))
         if term.kind != "number" and (is_value or (term.is_within("list") and not term.is_count)):
             yield Change(
-                6 if self.statement.loop else 4 if is_value else 2.5, NUMBER, "zero", self.put(term, "0")
+                6 if self.statement.loop else 4.5 if is_value else 3.5, NUMBER, "zero", self.put(term, "0")
             )
         if is_value and (table := self._table_counted(term)):
             ends = f"max(max({table}(:, 1:2)))" if self.is_matlab else f"int({table}[:, :2].max())"
             yield Change(2.5, "the number of buses", "buses", self.put(term, ends))
         if not self.is_matlab and text in ("-1", "0") and term.is_count and term.is_within("index"):
             yield Change(2.5, INDEX, "the other end", self.put(term, "0" if text == "-1" else "-1"))
+        if term.kind == "range" and term.is_within("index"):
+            yield from self._the_rest(term)
         if term.kind == "transpose" and not term.is_count:  # the other block was taken for this one's mirror
             for block in (term.parts[0], *self.scope.values.get(term.parts[0].word, ())):
                 if block.kind == "index" and len(block.parts) == 3:
@@ -105,7 +113,13 @@ class ValueEditor(Editor):
                     across = (
                         f"{array}({columns}, {rows})" if self.is_matlab else f"{array}[{columns}, {rows}]"
                     )
-                    yield Change(2, "symmetry assumed", "across", self.put(term, across))
+                    yield Change(1, "symmetry assumed", "across", self.put(term, across))
+
+    def _the_rest(self, part: CodeTerm) -> Iterator[Change]:
+        """What follows the part that is picked from the same array elsewhere, as by dx(1:n)."""
+        for end in self.scope.ends_of_parts(part):
+            text = f"{end} + 1:end" if self.is_matlab else f"{end}:"
+            yield Change(2, INDEX, "the rest", self.put(part, text))
 
     def _table_counted(self, term: CodeTerm) -> str:
         """The table of lines, if this may be meant for the number of buses in it."""
@@ -140,6 +154,8 @@ class ValueEditor(Editor):
                 yield 1.5, ANGLE, pi
         if value and term.is_within("list") and not term.is_count:
             yield 2.5, NUMBER, "0"
+        if value and not term.is_count and (not term.parent or term.is_within("list")):
+            yield 1.5 if value == 1 else 3, SIGN, f"-{term.word}"
 
     def _typed_in(self, term: CodeTerm, value: float) -> Iterator[tuple[float, str]]:
         """Variables that should have been used."""
@@ -152,7 +168,7 @@ class ValueEditor(Editor):
             elif name not in scope.arrays and (name in scope.counts) == term.is_count:
                 is_start = term.is_within("list") and scope.reads[name] < 4 and name not in scope.inputs
                 is_given = is_odd and name in scope.inputs and value > _LARGEST_COUNT  # such as 60 Hz
-                yield 2 if is_given else 4 if is_odd or is_start else 6, name
+                yield 1.5 if is_given else 4 if is_odd or is_start else 5.5, name
 
     def _counts(self, term: CodeTerm, whole: int) -> Iterator[tuple[float, str, str]]:
         statement, scope = self.statement, self.scope
