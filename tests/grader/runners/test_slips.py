@@ -213,6 +213,7 @@ def test_a_task_with_no_named_mistakes_gets_the_same(marker):
     ("task", "edit"),
     [
         ("ybus", ("y / a**2 + 1j * B", "(y + 1j * B) / a**2")),
+        ("ybus", ("in linedata:", "in np.unique(linedata, axis=0):")),
         ("newton", ("range(20)", "range(3)")),
         ("newton", ("+ np.diag(I.conj() *", "- np.diag(I.conj() *")),
         ("newton", ("by_size.real]", "by_size.real * x[n:]]")),

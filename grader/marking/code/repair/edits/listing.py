@@ -72,7 +72,8 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
             )
     unique: dict[tuple[TextPatch, ...], SmallEdit] = {}
     for edit in sorted(found, key=lambda edit: edit.change.rarity):
-        unique.setdefault(edit.change.patches, edit)
+        if any(text != routine.text[start:end] for start, end, text in edit.change.patches):
+            unique.setdefault(edit.change.patches, edit)
     return list(unique.values())
 
 

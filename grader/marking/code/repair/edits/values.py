@@ -60,7 +60,12 @@ class ValueEditor(Editor):
     def _renamed(self, term: CodeTerm, extra: float) -> Iterator[Change]:
         scope, own, is_name = self.scope, term.word or term.parts[0].word, term.kind == "name"
         is_known = own in scope.variables
-        if own in ("i", "j") and is_known and not term.is_count and self.is_matlab:
+        if (
+            own in ("i", "j")
+            and is_known
+            and self.is_matlab
+            and not (term.is_count or self.statement.sets(term))
+        ):
             yield Change(1, "i or j is no longer the imaginary unit", "j", self.put(term, self.spelling.j))
         if own in ("end", ""):
             return
