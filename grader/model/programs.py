@@ -3,7 +3,8 @@
 import keyword
 import re
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,14 +19,17 @@ _KEYWORDS = frozenset((*keyword.kwlist, "end", "elseif", "function", "switch", "
 
 
 def program_print(files: Mapping[str, str]) -> list[int]:
-    return sorted({piece for file, text in files.items() for piece in _pieces(_tokens(file, text))})
+    return sorted({piece for file, text in files.items() for piece in pieces_of(file, text)[0]})
 
 
-def pieces_of(file: str, text: str) -> Iterator[tuple[int, range]]:
-    """Each run of tokens as a number, with its lines."""
+@lru_cache(maxsize=32)
+def pieces_of(file: str, text: str) -> tuple[list[int], list[range]]:
+    """Each run of tokens as a number, and the lines of each. A program that was copied is asked for again."""
     tokens = _tokens(file, text)
-    for start, piece in enumerate(_pieces(tokens)):
-        yield piece, range(tokens[start][2], tokens[start + _RUN - 1][2] + 1)
+    lines = [line for *_, line in tokens]
+    return _pieces(tokens), [
+        range(first, last + 1) for first, last in zip(lines, lines[_RUN - 1 :], strict=False)
+    ]
 
 
 def _pieces(tokens: Sequence[tuple[str, bool, int]]) -> list[int]:

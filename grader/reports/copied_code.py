@@ -60,6 +60,7 @@ def _listings(files: Mapping[str, str], shared: set[int]) -> dict[str, list[tupl
     """Each file's lines, and whether the other program has them too."""
     listings = {}
     for file, text in files.items():
-        alike = {line for piece, lines in pieces_of(file, text) if piece in shared for line in lines}
+        pieces = zip(*pieces_of(file, text), strict=True)
+        alike = {line for piece, lines in pieces if piece in shared for line in lines}
         listings[file] = [(line, n in alike) for n, line in enumerate(text.splitlines()[:_MOST_LINES], 1)]
     return listings

@@ -16,6 +16,7 @@ from psa_matlabish.core.arrays import Floats
 from psa_matlabish.core.grid import PV, SLACK, Grid
 
 BUS, CODE, VM, ANGLE, PD, QD, PG, QG, QMIN, QMAX, QSH = range(11)
+_LAST_MISMATCH, _MOST_ITERATIONS = 1e-5, 30  # it is corrected once more, which leaves about its square
 _Table = tuple[tuple[float, ...], ...]
 
 
@@ -29,9 +30,10 @@ def _flow(busdata: Floats, linedata: Floats, basemva: float) -> Results:
 @lru_cache(maxsize=64)
 def _solved(busdata: _Table, linedata: _Table, basemva: float) -> tuple[Floats, Floats]:
     """Several of the hidden cases are the same for many students."""
-    unlimited = np.array(busdata, dtype=float)
-    unlimited[:, [QMIN, QMAX]] = 0
-    solution = load_flow.solve(Grid.from_tables(unlimited, linedata, basemva))
+    grid = Grid.from_tables(busdata, linedata, basemva)
+    solution = load_flow.converge(
+        grid, load_flow.newton(grid), _LAST_MISMATCH, _MOST_ITERATIONS, lagging=True
+    )
     if not solution.converged:
         raise ArithmeticError("the load flow does not converge")
     return solution.Vm, solution.delta

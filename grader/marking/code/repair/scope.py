@@ -36,10 +36,10 @@ class RoutineScope:
         self.counts = {term.word for term in whole if term.is_count and not term.is_array}
 
     def _comes_unasked(self, name: str) -> bool:
-        """As the time does, into a derivative and out of a solver."""
+        """As a loop's counter does, and the time, into a derivative and out of a solver."""
         setter = self._set_by[name][0]
-        if setter.kind == "function":
-            return name == "t"
+        if setter.kind in ("function", "for"):
+            return name == "t" or (setter.kind == "for" and len(setter.binds) == 1)
         return (
             setter.kind == "assignment"
             and len(setter.binds) > 1

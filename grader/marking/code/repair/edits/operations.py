@@ -77,6 +77,7 @@ class OperationEditor(editor.Editor):
         parts = term.parts[1:] if term.kind == "index" else term.parts
         sort = term.word if term.kind == "binary" else term.kind
         rarity = 4.5 if sort == "*" and self.is_matlab else _EXCHANGES.get(sort)
+        rarity = 2 if sort == "list" and self.statement.sets(term) else rarity
         if not rarity or len(parts) > _MOST_EXCHANGED:
             return
         for one, other in combinations(parts, 2) if len(parts) == 3 else pairwise(parts):

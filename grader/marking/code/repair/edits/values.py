@@ -70,6 +70,7 @@ class ValueEditor(Editor):
         if own in ("end", ""):
             return
         extra += is_known and is_name and scope.reads[own] == 1  # the edit would leave it unused
+        is_passed_on = bool(term.parent and term.parent.kind == "call" and len(term.parent.parts) > 2)
         for name in (name for name in self.names if name != own or not is_name):
             is_kin, is_unused = scope.are_kin(own, name) or scope.stands_for(name, own), name in self.idle
             if term.is_array:
@@ -79,11 +80,13 @@ class ValueEditor(Editor):
                 fits &= (name in scope.arrays) == (own in scope.arrays and is_name)
             if is_kin or is_unused or (fits and is_known):
                 rarity = (4.0 if term.is_count else 5.25) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
+                rarity -= fits and is_kin and is_passed_on
                 rarity -= 0.5 * (name in self.recent) + (fits and scope.stands_for(name, own))
                 rarity -= 1.5 * (fits and is_kin and self._is_a_copy and not term.is_count)
+                rarity = max(rarity, 0.5 if is_unused else 1.75)
                 if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
                     rarity = min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
-                yield Change(max(rarity, 0.5) + extra, VARIABLE, f"{own}>{name}", self.put(term, name))
+                yield Change(rarity + extra, VARIABLE, f"{own}>{name}", self.put(term, name))
         for text, entry in scope.entries.items() if is_name and not (term.is_array or term.is_count) else ():
             if own.startswith(array := entry.parts[0].word) or array.startswith(own):  # delta(i), delta_new
                 yield Change(4.5 + extra, VARIABLE, f"{own}>{text}", self.put(term, text))
