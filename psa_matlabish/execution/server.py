@@ -85,6 +85,8 @@ def _preload(settings: dict[str, Any]) -> None:
         if name.endswith(".*"):
             for inner in pkgutil.walk_packages(module.__path__, f"{module.__name__}."):
                 importlib.import_module(inner.name)
+    if settings["modules"]:  # the last is the host
+        getattr(sys.modules[settings["modules"][-1]], "prepare", lambda: None)()
     if not any(name.startswith("psa_matlabish") for name in settings["modules"]):  # it is here only for us
         for name in [name for name in sys.modules if name.startswith("psa_matlabish")]:
             del sys.modules[name]

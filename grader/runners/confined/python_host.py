@@ -52,7 +52,11 @@ def serve(channel: Channel) -> NoReturn:
     values.self_test()
     channel.send(ready=True)
     request = channel.receive()
-    _work_alone(request)
+    if "psa_matlabish" not in sys.modules:
+        sys.modules["psa_matlabish"] = None  # type: ignore[assignment]
+    stand_ins.allow(request["leniency"])
+    if request.get("no_inversion"):
+        _ban_inversion()
     student = _Student(request)
     if "function" not in request:
         channel.send(**student.run_script(request))
@@ -67,8 +71,8 @@ def serve(channel: Channel) -> NoReturn:
             channel.send(**trials.run(order, partial(student.outputs, request)))
 
 
-def _work_alone(request: dict[str, Any]) -> None:
-    """There is no keyboard and no screen, and nobody to wait for."""
+def prepare() -> None:
+    """Once, for every student. There is no keyboard and no screen, and nobody to wait for."""
 
     def no_keyboard(*_: Any) -> NoReturn:
         raise NoKeyboard("input() waits for typing, but nobody is there. Set the value in the code.")
@@ -87,16 +91,13 @@ def _work_alone(request: dict[str, Any]) -> None:
         vars(sys.modules["pylab"]).update(idle)
         vars(sys.modules["matplotlib"])["use"] = nothing
         pyplot.Figure.savefig = pyplot.Figure.tight_layout = pyplot.Figure.show = nothing
-    if "psa_matlabish" not in sys.modules:
-        sys.modules["psa_matlabish"] = None  # type: ignore[assignment]
     warnings.simplefilter("ignore")
     np.random.seed(0)
     # `from numpy import *` would spend most of its time on these tools for developers.
     unloaded = {"core", "ctypeslib", "f2py", "testing", "typing"} - vars(np).keys()
     np.__all__[:] = [name for name in np.__all__ if name not in unloaded]
-    stand_ins.install(request["leniency"])
-    if request.get("no_inversion"):
-        _ban_inversion()
+    stand_ins.install()
+    values.self_test()  # so that what it loads on first use is loaded here
 
 
 def _ban_inversion() -> None:

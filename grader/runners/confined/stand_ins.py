@@ -44,7 +44,7 @@ _stood_in: list[str] = []
 _starred: list[str] = []
 
 
-def install(leniency: Collection[str]) -> None:
+def install() -> None:
     for name, pairs in _RENAMED.items():
         for old, new in (pair.split(":") for pair in pairs.split()) if name in sys.modules else ():
             vars(sys.modules[name]).setdefault(old, getattr(sys.modules[name], new))
@@ -57,6 +57,9 @@ def install(leniency: Collection[str]) -> None:
     vars(typing).setdefault("override", lambda method: method)
     vars(itertools).setdefault("batched", _batched)
     vars(builtins)[_NUMBER] = _number
+
+
+def allow(leniency: Collection[str]) -> None:
     sys.meta_path.append(_Absent(leniency))  # last, so the real one is found first
 
 
