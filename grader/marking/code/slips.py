@@ -32,7 +32,7 @@ _WORK_FOR_THE_LINE = 600_000  # where the mark is settled, and only the slip's p
 _MOST_REPAIRS_MARKED = 3
 _FEWEST_KINDS = 3  # of hidden case, for one of them to be a small part of the task
 _MOST_BY_ENTRIES = 0.6  # of a task's marks: entries lift code with several faults to a pass, and no further
-_WHEN_MENDED = "This case was run only with the slip mended, and is then right."
+_WHEN_MENDED = "Run only with the slip mended, and then right."
 _Result = TypeVar("_Result")
 
 
@@ -83,7 +83,9 @@ class _SlipSearch(ExitStack):
     def credit_early(self) -> bool:
         """Once slow code has lost more than a slip costs, a repair settles the mark with no more calls of it."""
         sitting = self._sitting
-        if not self._is_allowed:
+        # A second opinion on code that never ends is too dear to ask for twice.
+        may_never_end = not sitting.code.is_quickest and any(p.verdict == "timeout" for p in sitting.parts)
+        if may_never_end or not self._is_allowed:
             return False
         largest = max((call for call in sitting.calls if not call.is_right), key=lambda call: call.size)
         if not self._attempt(self._bench.is_slow_on, largest.case) or second_opinions(sitting, gives_up=True):

@@ -33,7 +33,7 @@ class Screen:
         )
         self.call = self.calls[0]
         self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
-        if bench.meter.coarsens and self.call.outputs and self._is_changed_by_the_trial(self.call.outputs):
+        if bench.meter.coarsens and self._needs_its_fine_steps():
             bench.meter.keep_fine_steps()
             self.traced = bench.trace(self.call.case, _FIRST_SHARE * bench.left)
         self.is_quick = self.traced.work < QUICK_WORK
@@ -44,13 +44,14 @@ class Screen:
         self._cuts: list[TextPatch] = []
         self.before = (self.traced.work > _WORTH_CUTTING and self._cut_down()) or self.traced
 
-    def _is_changed_by_the_trial(self, outputs: list[Array]) -> bool:
-        is_finite = all(np.isfinite(value).all() for value in outputs)
-        return (
-            is_finite
-            and not self.traced.is_spent
-            and any(self.call.key.misses(self.traced.outputs, tuple(outputs)))
-        )
+    def _needs_its_fine_steps(self) -> bool:
+        """Without them its results are not what they were. A curve's step is an input, and is never coarsened."""
+        key, outputs = self.call.key, self.call.outputs
+        if key.task.is_curve:
+            return True
+        if outputs is None or self.traced.is_spent or not all(np.isfinite(each).all() for each in outputs):
+            return False
+        return any(key.misses(self.traced.outputs, tuple(outputs)))
 
     def _cut_down(self) -> BenchResult | None:
         bench, misses = self._bench, self.call.misses

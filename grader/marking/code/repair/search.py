@@ -75,9 +75,8 @@ class _EditSearch:
 
     def _reached_when_right(self) -> frozenset[CodeStatement]:
         bench, overhead = self._bench, self._bench.meter.overhead()
-        right = [call for call in self._others if call.is_right][
-            : _MOST_TRACED if self._screen.is_quick else 1
-        ]
+        most = _MOST_TRACED if self._screen.is_quick else 1
+        right = [call for call in self._others if call.is_right][:most]
         outcomes = [bench.trace(call.case, _LIMIT_FACTOR * QUICK_WORK) for call in right]
         if right and outcomes[0].outputs is not None:
             is_cheap = _CHEAPER * (outcomes[0].work + overhead) < self._screen.traced.work + overhead

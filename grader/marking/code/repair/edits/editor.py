@@ -15,6 +15,7 @@ TIMES, OVER = ("*", ".*"), ("/", "./")
 
 class Change(NamedTuple):
     rarity: float
+    """How seldom it is the one that mends a program, from 0 to 6. Each 1 more is about a quarter as often."""
     kind: str
     """What was wrong, in the student's words."""
     action: str

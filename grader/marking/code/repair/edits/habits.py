@@ -39,9 +39,8 @@ class HabitEditor(Editor):
             sign = TextPatch(term.parts[0].end, term.parts[1].start, f", {term.word}")
             yield Change(1.5, _SPACE, "split", (sign,))
         for one, other in pairwise(term.parts) if term.kind == "list" else ():
-            if self.of(other).startswith(("-", "+")) and not self.routine.text[one.end : other.start].strip(
-                " "
-            ):
+            gap = self.routine.text[one.end : other.start]
+            if self.of(other).startswith(("-", "+")) and not gap.strip(" "):
                 yield Change(2, _SPACE, "join", (TextPatch(other.start + 1, other.start + 1, " "),))
 
     def _unshared(self, target: CodeTerm) -> Iterator[Change]:

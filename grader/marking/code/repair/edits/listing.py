@@ -58,13 +58,11 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
                 repeats[family, change.action].append(edit)
             if change.rarity <= _COMMONEST and statement.kind == "assignment":
                 commonest.append(edit)
-        for one, other in combinations(commonest[:_MOST_PAIRED], 2):
-            found += filter(None, [one.joined([other], one.change.rarity + other.change.rarity + _PAIRED)])
+        for left, right in combinations(commonest[:_MOST_PAIRED], 2):
+            found += filter(None, [left.joined([right], left.change.rarity + right.change.rarity + _PAIRED)])
     for edits in (edits for edits in repeats.values() if 1 < len(edits) <= _MOST_PLACES):
-        are_mirrored = (
-            len({edit.statements[0].shape for edit in edits}) == 1 < len({e.statements for e in edits})
-        )
-        in_all = _IN_MIRRORED if are_mirrored and len(edits) == 2 else _IN_ALL
+        one, other, *more = (edit.statements[0] for edit in edits)
+        in_all = _IN_MIRRORED if not more and one is not other and one.shape == other.shape else _IN_ALL
         pairs = combinations(edits, 2) if 2 < len(edits) <= _MOST_IN_PAIRS else ()
         for (first, *others), rarer in ((edits, in_all), *((pair, _IN_TWO) for pair in pairs)):
             found += filter(

@@ -36,8 +36,24 @@ _OTHER_FUNCTIONS = _both_ways(
 )
 _ONLY_MATLABS = {"expm", "sqrtm", "ctranspose"}
 _ANGLES = {"deg2rad", "rad2deg", "radians", "degrees"}
-_NEEDLESS = {"conj", "conjugate", "transpose", "abs", "real", "imag", "round", "around", "sqrt", "inv", "int"}
-_NEEDLESS |= {"sort", "sorted", "unique"}
+_NEEDLESS = set(
+    [
+        "conj",
+        "conjugate",
+        "transpose",
+        "abs",
+        "real",
+        "imag",
+        "round",
+        "around",
+        "sqrt",
+        "inv",
+        "int",
+        "sort",
+        "sorted",
+        "unique",
+    ]
+)
 _MAKE_ARRAYS = {"zeros", "ones", "empty", "array", "asarray", "matrix", "eye", "full", "astype"}
 _EXCHANGES = {"-": 3.0, "@": 3.0, "\\": 3.0, "/": 3.75, "./": 3.75, "index": 2.5, "call": 3.5, "list": 3.5}
 _REVERSED = "a test the wrong way round"

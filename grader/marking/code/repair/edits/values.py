@@ -60,36 +60,41 @@ class ValueEditor(Editor):
     def _renamed(self, term: CodeTerm, extra: float) -> Iterator[Change]:
         scope, own, is_name = self.scope, term.word or term.parts[0].word, term.kind == "name"
         is_known = own in scope.variables
-        if (
-            own in ("i", "j")
-            and is_known
-            and self.is_matlab
-            and not (term.is_count or self.statement.sets(term))
-        ):
+        is_a_value = not (term.is_count or self.statement.sets(term))
+        if own in ("i", "j") and is_known and self.is_matlab and is_a_value:
             yield Change(1, "i or j is no longer the imaginary unit", "j", self.put(term, self.spelling.j))
         if own in ("end", ""):
             return
         extra += is_known and is_name and scope.reads[own] == 1  # the edit would leave it unused
-        is_passed_on = bool(term.parent and term.parent.kind == "call" and len(term.parent.parts) > 2)
         for name in (name for name in self.names if name != own or not is_name):
-            is_kin, is_unused = scope.are_kin(own, name) or scope.stands_for(name, own), name in self.idle
-            if term.is_array:
-                fits = name in scope.arrays
-            else:
-                fits = (name in scope.counts) == (term.is_count or own in scope.counts)
-                fits &= (name in scope.arrays) == (own in scope.arrays and is_name)
-            if is_kin or is_unused or (fits and is_known):
-                rarity = (4.0 if term.is_count else 5.25) - 2 * is_kin - 3 * is_unused + 1.5 * (not fits)
-                rarity -= fits and is_kin and is_passed_on
-                rarity -= 0.5 * (name in self.recent) + (fits and scope.stands_for(name, own))
-                rarity -= 1.5 * (fits and is_kin and self._is_a_copy and not term.is_count)
-                rarity = max(rarity, 0.5 if is_unused else 1.75)
-                if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
-                    rarity = min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
+            if (rarity := self._rarity_of_renaming(term, own, name)) is not None:
                 yield Change(rarity + extra, VARIABLE, f"{own}>{name}", self.put(term, name))
         for text, entry in scope.entries.items() if is_name and not (term.is_array or term.is_count) else ():
             if own.startswith(array := entry.parts[0].word) or array.startswith(own):  # delta(i), delta_new
                 yield Change(4.5 + extra, VARIABLE, f"{own}>{text}", self.put(term, text))
+
+    def _rarity_of_renaming(self, term: CodeTerm, own: str, name: str) -> float | None:
+        """None if the one would hardly be taken for the other."""
+        scope = self.scope
+        if term.is_array:
+            fits = name in scope.arrays
+        else:
+            fits = (name in scope.counts) == (term.is_count or own in scope.counts)
+            fits &= (name in scope.arrays) == (own in scope.arrays and term.kind == "name")
+        is_fellow, is_idle = scope.stands_for(name, own), name in self.idle
+        is_kin = is_fellow or scope.are_kin(own, name)
+        if not (is_kin or is_idle or (fits and own in scope.variables)):
+            return None
+        rarity = (4.0 if term.is_count else 5.25) - 2 * is_kin - 3 * is_idle - 0.5 * (name in self.recent)
+        if not fits:
+            rarity += 1.5
+        elif is_kin:
+            is_one_of_many = bool(term.parent and term.parent.kind == "call" and len(term.parent.parts) > 2)
+            rarity -= is_fellow + is_one_of_many + 1.5 * (self._is_a_copy and not term.is_count)
+        rarity = max(rarity, 0.5 if is_idle else 1.75)
+        if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
+            return min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
+        return rarity
 
     def _fixed(self, term: CodeTerm) -> Iterator[Change]:
         """A loop's counter, where the first was meant on every pass, as in an array that shrinks."""
