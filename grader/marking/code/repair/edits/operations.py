@@ -36,24 +36,8 @@ _OTHER_FUNCTIONS = _both_ways(
 )
 _ONLY_MATLABS = {"expm", "sqrtm", "ctranspose"}
 _ANGLES = {"deg2rad", "rad2deg", "radians", "degrees"}
-_NEEDLESS = set(
-    [
-        "conj",
-        "conjugate",
-        "transpose",
-        "abs",
-        "real",
-        "imag",
-        "round",
-        "around",
-        "sqrt",
-        "inv",
-        "int",
-        "sort",
-        "sorted",
-        "unique",
-    ]
-)
+_SORTS = {"sort", "sorted", "unique"}
+_NEEDLESS = {"conj", "conjugate", "transpose", "abs", "real", "imag", "round", "around", "sqrt", "inv", "int"}
 _MAKE_ARRAYS = {"zeros", "ones", "empty", "array", "asarray", "matrix", "eye", "full", "astype"}
 _EXCHANGES = {"-": 3.0, "@": 3.0, "\\": 3.0, "/": 3.75, "./": 3.75, "index": 2.5, "call": 3.5, "list": 3.5}
 _REVERSED = "a test the wrong way round"
@@ -215,7 +199,7 @@ class OperationEditor(editor.Editor):
                 yield Change(1.75, ANGLE if takes_degrees else kind, f"{word}>{other}", (term.worded(other),))
         if word in ("'", ".'"):
             yield Change(0.5 if word == "'" else 3, kind, word, (term.worded(".'" if word == "'" else "'"),))
-        is_needless = term.kind != "call" or word in _ANGLES | _NEEDLESS
+        is_needless = term.kind != "call" or word in _ANGLES | _SORTS | _NEEDLESS
         if (term.parts and is_needless and not term.is_count) or len(term.parts) == 1:
             action = "sign" if kind == SIGN else f"no {word}"
             rarity = 4.0 if term.is_count or not is_needless else 1.5 if kind == editor.FUNCTION else 1
