@@ -295,7 +295,8 @@ _NOTES_MACHINE = (0.9, 1.1, 1.0, 0.45, 1.25, 0.55, 2.52, 50.0)
 _FIRST_ORDER = "Write this as $dx/dt = F(x)$, with $x = (δ, Δω)$. Each step is:"
 _SWITCHING = (
     "A step that starts before tc uses X2, and later steps use X3. (Splitting the step that holds tc, or "
-    "choosing the reactance by each slope's own time, is accepted too.)"
+    "choosing the reactance by each slope's own time, is accepted too. So is X2 for a step that starts "
+    "exactly at tc.)"
 )
 _STEPPED_EXAMPLES = (
     Case("a few long steps", (*machines.REPORT, 0.1, 0.25, 0.05)),

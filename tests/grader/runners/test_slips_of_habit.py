@@ -143,6 +143,12 @@ MENDED = {
     "attributes named as variables are": ("zbus", ZBUS, "Z -= np", "Z += np"),
     "the real root": ("long-line", LINE, "np.sqrt", "math.sqrt"),
     "exp of a matrix": ("long-line", LINE_M, "expm", "exp"),
+    "a magnitude for a part": (
+        "dc-flow",
+        DC_FLOW,
+        "C.T / lines[:, 3]",
+        "C.T / np.hypot(lines[:, 2], lines[:, 3])",
+    ),
     "a test for an assignment": ("dc-flow", DC_FLOW, "1] = 1", "1] == 1"),
 }
 KNOWN_BY_RESULTS = {

@@ -27,6 +27,7 @@ _OF_FORM = re.compile(
 )
 _NEAR = 0.1  # of the result's size
 _FADES = 0.02  # what is gained by helping wears off with each try, so that it starves no other statement
+_UNHEEDING_EVERY = 3  # tries, one goes by rarity and the clues alone, since what trials teach may mislead
 _UNCHANGED = 0.01  # of the tolerance
 _CLOSER = 0.8  # of the miss: an edit that leaves less may be half of the slip
 _MOST_PARTNERS, _FURTHER_OFF = 6, 0.25  # for such an edit, and how much rarer each is than the one before
@@ -47,7 +48,7 @@ class EditQueue:
         self._by_action: dict[tuple[OwnRoutine, str], list[SmallEdit]] = defaultdict(list)
         self._learnt: dict[CodeStatement, float] = defaultdict(float)
         self._gained: dict[CodeStatement, float] = defaultdict(float)
-        self._serial = count()
+        self._serial, self._turns = count(), count()
         self._miss, self._errors = screen.miss(screen.before.outputs), screen.errors(screen.before.outputs)
         self._size = np.linalg.norm(screen.call.key.sizes(screen.output))
         is_near = self._errors is None or np.linalg.norm(self._errors) < _NEAR * self._size
@@ -65,10 +66,11 @@ class EditQueue:
             self._by_action[edit.routine, edit.change.action].append(edit)
 
     def pop(self) -> Candidate | None:
+        heeds_trials = next(self._turns) % _UNHEEDING_EVERY > 0
+
         def rank(first: Candidate) -> tuple[float, int]:
-            return first.rarity + self._suspicion[first.statement] + self._learnt[
-                first.statement
-            ], first.serial
+            learnt = self._learnt[first.statement] * heeds_trials
+            return first.rarity + self._suspicion[first.statement] + learnt, first.serial
 
         best = min((queue[0] for queue in self._waiting.values() if queue), key=rank, default=None)
         return best and heapq.heappop(self._waiting[best.statement])

@@ -204,6 +204,8 @@ class OperationEditor(editor.Editor):
             action = "sign" if kind == SIGN else f"no {word}"
             rarity = 4.0 if term.is_count or not is_needless else 1.5 if kind == editor.FUNCTION else 1
             yield Change(rarity, kind, action, self.instead(term, term.parts[0]))
+        for part in term.parts if term.kind == "call" and len(term.parts) == 2 else ():
+            yield Change(4, kind, f"one of {word}", self.instead(term, part))
         if word in _MAKE_ARRAYS and term.parts and not self.is_matlab:
             is_typed = term.parts[-1].word in ("float", "int", "float64")
             for rarity, wanted in (

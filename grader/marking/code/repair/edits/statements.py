@@ -164,7 +164,9 @@ class StatementEditor(Editor):
                     break
                 jumps = any(inner.kind in ("jump", "return") for inner in other.walk())
                 if fed or jumps or second.all_changes & (first.all_reads | first.all_changes):
-                    yield Change(rarity + bool(fed), ORDER, "move", (gone, put(self.routine, other, code)))
+                    is_too_soon = not fed.isdisjoint(first.reads)  # it steps a value whose old one is wanted
+                    patches = (gone, put(self.routine, other, code))
+                    yield Change(rarity + (bool(fed) and not is_too_soon), ORDER, "move", patches)
                     rarity += 0.25
 
     def _rehoused(self, holder: CodeStatement) -> Iterator[Change]:

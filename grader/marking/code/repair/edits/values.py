@@ -63,7 +63,7 @@ class ValueEditor(Editor):
         is_a_value = not (term.is_count or self.statement.sets(term))
         if own in ("i", "j") and is_known and self.is_matlab and is_a_value:
             yield Change(1, "i or j is no longer the imaginary unit", "j", self.put(term, self.spelling.j))
-        if own in ("end", ""):
+        if own in ("end", "", "~", "_"):
             return
         extra += is_known and is_name and scope.reads[own] == 1  # the edit would leave it unused
         for name in (name for name in self.names if name != own or not is_name):
@@ -199,7 +199,8 @@ class ValueEditor(Editor):
         unread = scope.unread_columns.get(array or "", [])
         beside = (whole - 1, whole + 1) if whole <= _LARGEST_COUNT else ()
         for other in sorted({*beside, *unread} - {-1, whole}):
-            rarity = 1.5 + (abs(other - whole) > 1) + (other not in unread)
+            is_of_a_pair = array is not None and {whole, other} == ({1, 2} if self.is_matlab else {0, 1})
+            rarity = 1.5 + (abs(other - whole) > 1) + (other not in unread) - 0.5 * is_of_a_pair
             yield rarity, INDEX if term.is_count else NUMBER, str(other)
         is_limit = statement.kind == "function" or "it" in "".join(statement.binds).lower()
         if whole > 1 and (statement.is_loop or (is_limit and not term.parent)):
