@@ -118,7 +118,7 @@ def in_octave(task: Task, text: str) -> Iterator[Runs]:
         Path(folder, name).write_text(text, "utf-8")
         (code,) = Languages(sandbox).code_in([SubmittedFile(name, Path(folder, name))])
         with Bench(code, name, task) as bench:
-            bench.meter.cap_passes(False)
+            bench.meter.spare_no_work()
             bench.left = math.inf
 
             def run(edit: SmallEdit | None, case: Case) -> list[Array] | None:

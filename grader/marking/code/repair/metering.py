@@ -51,6 +51,7 @@ class Meter:
         theirs = {routine.name for routine in routines}
         self._integrating = re.compile(rf"(?<![\w.])((?:\w+\.)*(?:{'|'.join(_INTEGRATORS - theirs)})) *\(")
         self._fine_steps = {routine: list(_coarser_steps(routine, routines)) for routine in routines}
+        self._watches_solves = True
         self._count()
 
     @property
@@ -61,6 +62,11 @@ class Meter:
         """For code whose results need them."""
         self._fine_steps = {routine: [] for routine in self._routines}
         self._count()
+
+    def spare_no_work(self) -> None:
+        """Its steps stay fine, and a loop like Newton's runs on though it does not settle."""
+        self._watches_solves = False
+        self.keep_fine_steps()
 
     def _count(self) -> None:
         self._counters = {routine: list(self._patches(routine, False)) for routine in self._routines}
@@ -122,7 +128,7 @@ class Meter:
         cost = round(self._cost(block) + _ENTERING * self._costs.call * (statement.kind == "function")) + 1
         spend = f"psa_left = psa_left - {cost}; if psa_left < 0, error('psa:spent', 'spent'); end"
         yield first, f"psa_spend({cost})" if is_python else spend
-        if (solve := newtons_solve(statement)) and not routine.is_elif(solve):
+        if self._watches_solves and (solve := newtons_solve(statement)) and not routine.is_elif(solve):
             so_far = f"psa_solves_{number}"
             yield statement, f"{so_far} = [0, 0]"
             yield solve, f"{so_far} = psa_settling({so_far}, {_right_hand_side(routine, solve)})"
