@@ -22,6 +22,27 @@ def critical_clearing(Pm, E, V, X1, X2, X3, H, f):
         t += h
     return t, dcr
 """
+BY_HALVING = """from math import asin, cos, degrees, pi, sin
+def swing(d, P2, Pm, c, h):
+    w = 0
+    for _ in range(50):
+        d += w * h / 2  # first
+        w += c * (Pm - P2 * sin(d)) * h
+        d += w * h / 2
+        d += w * h / 2
+        w += c * (Pm - P2 * sin(d)) * h
+        d += w * h / 2
+    return d, w
+def critical_clearing(Pm, E, V, X1, X2, X3, H, f):
+    P1, P2, P3, c = E * V / X1, E * V / X2, E * V / X3, pi * f / H
+    start, limit, low, high = asin(Pm / P1), pi - asin(Pm / P3), 0, 1
+    for _ in range(15):
+        t = (low + high) / 2
+        d, w = swing(start, P2, Pm, c, t / 100)
+        is_stable = d < limit and w * w / c / 2 < P3 * (cos(d) - cos(limit)) - Pm * (limit - d)
+        low, high = (t, high) if is_stable else (low, t)
+    return t, degrees(d)
+"""
 NEWTON = """function [Vm, deltad] = newton_flow(bus, line, base)
 n = size(bus, 1);
 Y = zeros(n);
@@ -70,6 +91,17 @@ def test_with_no_repair_every_case_is_run_as_written(marker, monkeypatch):
     slipped = CLEARING.replace("< critical", "< 1").replace("P2 * sin(angle)", "speed")
     parts = marker.parts({"a.py": slipped}, "code-critical-time")
     assert (score(parts), verdicts(parts)) == (5, {"partial"})
+
+
+@pytest.mark.parametrize(
+    "edit", [("    d += w * h / 2  # first", "    d += w * h"), ("swing(start, P2,", "swing(start, P3,")]
+)
+def test_the_odd_one_out_is_among_the_first_edits_tried(marker, monkeypatch, edit):
+    monkeypatch.setattr(slips, "SEARCH_WORK", 150_000)
+    monkeypatch.setattr(slips, "_imitated", lambda *_: None)
+    assert "every case passes" in told(
+        marker.parts({"a.py": BY_HALVING.replace(*edit)}, "code-critical-time")
+    )
 
 
 def test_a_window_of_half_a_second_fails_for_every_student(marker):

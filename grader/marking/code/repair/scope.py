@@ -132,6 +132,25 @@ class RoutineScope:
         indexed = (term for term in self.terms if term.kind == "index" and term.parts[0].kind == "name")
         return {self.routine.of(term): term for term in indexed}
 
+    @cached_property
+    def by_text(self) -> dict[str, list[CodeStatement]]:
+        """The statements, by their text without its spaces."""
+        found = defaultdict(list)
+        for statement in self.routine.statements:
+            found["".join(self.routine.of(statement).split())].append(statement)
+        return found
+
+    def parameter_for(self, argument: CodeTerm) -> str:
+        """Its name within the function to which it is passed, if that is defined in the same file."""
+        call = argument.parent
+        if not call or call.kind != "call":
+            return ""
+        heading = re.search(
+            rf"(?:def|function)\b[^(\n]*\b{re.escape(call.word)} *\(([^)]*)", self.routine.text
+        )
+        names = re.findall(r"\w+", heading[1]) if heading else []
+        return names[call.parts.index(argument)] if len(names) == len(call.parts) else ""
+
     def ends_of_parts(self, subscript: CodeTerm) -> list[str]:
         """Where the parts end that are picked from its array elsewhere, such as the n of dx(1:n)."""
         if not subscript.parent or subscript.parent.kind != "index":

@@ -12,11 +12,12 @@ from grader.marking.code.repair.edits.habits import HabitEditor
 from grader.marking.code.repair.edits.operations import OperationEditor
 from grader.marking.code.repair.edits.statements import StatementEditor
 from grader.marking.code.repair.edits.values import ValueEditor
-from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch
+from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch, patched
 from grader.marking.code.repair.scope import RoutineScope
 from grader.marking.code.repair.spelling import Spelling
 
 _MOST_PLACES, _MOST_IN_PAIRS = 12, 4  # for one change to be made in all of them, and in two at a time
+_LIKE_ANOTHER = 0.75  # the rarity of an edit that puts right the odd one out
 _RAREST_REPEATED = 4  # a search never gets as far as the repeats of a rarer change
 # Added to the rarity: what is written twice is often wrong twice.
 _IN_MIRRORED, _IN_ALL, _IN_TWO = 0.4, 1.0, 1.6
@@ -53,6 +54,8 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
             continue
         commonest = []
         for families, change in _changes(scope, spelling, statement):
+            if _makes_it_like_another(scope, statement, change):
+                change = change._replace(rarity=min(change.rarity, _LIKE_ANOTHER))
             found.append(edit := SmallEdit(routine, (statement,), change))
             for family in families if change.rarity <= _RAREST_REPEATED else ():
                 repeats[family, change.action].append(edit)
@@ -73,6 +76,16 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
         if any(text != routine.text[start:end] for start, end, text in edit.change.patches):
             unique.setdefault(edit.change.patches, edit)
     return list(unique.values())
+
+
+def _makes_it_like_another(scope: RoutineScope, statement: CodeStatement, change: Change) -> bool:
+    """The formula stands more often elsewhere than it does as it is here."""
+    if statement.kind != "assignment" or len(change.patches) > 1 or statement.terms[0].kind != "binary":
+        return False
+    edited = patched(scope.routine.text, change.patches, statement.start, statement.end)
+    others = scope.by_text.get("".join(edited.split()), ())
+    is_odd_one_out = len(others) > len(scope.by_text["".join(scope.routine.of(statement).split())])
+    return is_odd_one_out and statement not in others
 
 
 def _changes(
