@@ -50,7 +50,7 @@ class Trials:
     ) -> None:
         self._namespace_of = namespace_of
         self._defined: dict[int, str] = {}
-        self._left = 0
+        self._left = 0.0
 
     def run(self, trial: dict[str, Any], outputs: Callable[[list[Any]], Any]) -> dict[str, Any]:
         seen: set[int] = set()
@@ -68,9 +68,9 @@ class Trials:
                 self._defined[place] = pieces[place][1]
                 self._define(*pieces[place])
             reply["outputs"] = outputs(trial["inputs"])
-        return {**reply, "left": self._left, "seen": sorted(seen)}
+        return {**reply, "left": math.floor(self._left), "seen": sorted(seen)}
 
-    def _spend(self, work: int) -> None:
+    def _spend(self, work: float) -> None:
         self._left -= work
         if self._left < 0:
             raise Spent

@@ -25,5 +25,5 @@ function text = psa_trial(trial, folder, count)
     end
   end
   seen = sprintf('%d,', [0 find(psa_seen)]);
-  text = sprintf('%s"left":%.0f,"seen":[%s]', text, psa_left, seen(1:end - 1));
+  text = sprintf('%s"left":%.0f,"seen":[%s]', text, floor(psa_left), seen(1:end - 1));
 end

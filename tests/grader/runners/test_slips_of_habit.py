@@ -127,7 +127,17 @@ def economic_dispatch(cost, limits, B, demand):
     return P, lam, B @ P**2
 """
 
+YBUS = """import numpy as np
+def build_ybus(linedata):
+    (p, q), (R, X, B, a) = linedata[:, :2].T.astype(int) - 1, linedata[:, 2:].T
+    y, Y = 1 / (R + 1j * X), np.zeros((max(*p, *q) + 1,) * 2, complex)
+    for i, k, value in [(p, p, y / a**2 + 1j * B), (q, q, y + 1j * B), (p, q, -y / a), (q, p, -y / a)]:
+        np.add.at(Y, (i, k), value)
+    return Y
+"""
+
 MENDED = {
+    "an index that repeats": ("ybus", YBUS, "np.add.at(Y, (i, k), value)", "Y[i, k] += value"),
     "round brackets": ("fault", FAULT, "Zbus[k - 1, k - 1]", "Zbus(k - 1, k - 1)"),
     "one subscript": ("fault", FAULT_M, "Zbus(:, k)", "Zbus(k)"),
     "a misspelt result": ("fault", FAULT_M, "V = 1", "v = 1"),

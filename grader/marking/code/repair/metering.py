@@ -29,8 +29,8 @@ class _Costs:
     solver: float
 
 
-_COSTS = {"python": _Costs(1000, 0.5, 0.1, 0.8, 100), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500)}
-_WITHOUT_NUMPY = _Costs(900, 0.5, 0.03, 0.1, 100)  # Python's own numbers are far quicker
+_COSTS = {"python": _Costs(1000, 0.5, 0.12, 1.0, 100), "matlab": _Costs(2500, 0.5, 0.35, 4, 2500)}
+_WITHOUT_NUMPY = _Costs(900, 0.5, 0.02, 0.1, 100)  # Python's own numbers are far quicker
 
 
 class Meter:
@@ -125,7 +125,8 @@ class Meter:
             yield first, f"psa_seen({number})" if is_python else f"psa_seen({number}) = 1"
         if block is not statement.blocks[0] or not statement.repeats:
             return
-        cost = round(self._cost(block) + _ENTERING * self._costs.call * (statement.kind == "function")) + 1
+        entering = _ENTERING * (statement.kind == "function")
+        cost = round(self._cost(block) + (1 + entering) * self._costs.call, 1)
         spend = f"psa_left = psa_left - {cost}; if psa_left < 0, error('psa:spent', 'spent'); end"
         yield first, f"psa_spend({cost})" if is_python else spend
         if self._watches_solves and (solve := newtons_solve(statement)) and not routine.is_elif(solve):

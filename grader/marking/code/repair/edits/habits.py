@@ -45,6 +45,14 @@ class HabitEditor(Editor):
 
     def _unshared(self, target: CodeTerm) -> Iterator[Change]:
         sign, (value, *_) = self.statement.sign, self.statement.terms
+        if sign and sign.text in ("+=", "-=") and target.kind == "index":  # an index that repeats counts once
+            array, *places = map(self.of, target.parts)
+            function = f"{self.spelling.numpy}{'add' if sign.text == '+=' else 'subtract'}.at"
+            each = f"{function}({array}, ({', '.join(places)},), {self.of(value)})"
+            if ":" not in self.of(target):
+                yield Change(
+                    2.5, "an index that repeats", "at", (TextPatch(target.start, self.statement.end, each),)
+                )
         if not sign or target.kind != "name":
             return
         name, between = target.word, self.routine.text[sign.end : value.start]

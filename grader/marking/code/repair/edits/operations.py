@@ -105,7 +105,7 @@ class OperationEditor(editor.Editor):
             others += [(3 if word in "*/" else 2, other) for other in self.spelling.operators.get(word, ())]
         for other in _OTHER_OPERATORS.get(word, ()):
             if other != ("!=" if self.is_matlab else "~="):
-                others.append((2.25 if term.level == Level.LOOSE else 3.5, other))
+                others.append((2.25 if term.level == Level.LOOSE else 3, other))
         if word in ("==", "!=", "~="):
             others += [(4, other) for other in ("<=", ">=", "<", ">")]
         for rarity, other in others:

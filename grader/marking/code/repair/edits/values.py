@@ -24,6 +24,7 @@ _WITH_PI = {"{}": math.pi, "2*{}": 2 * math.pi, "180/{}": 180 / math.pi, "{}/180
 _ROUGHLY = 0.03  # as 3.1 is π
 _USUAL_NUMBERS, _USUAL_DEGREES = (0, 1, 2, 0.5, 180), (30, 90, 120, 240)
 _LARGEST_COUNT = 20  # a larger number, such as 180, is not one that is off by one
+_CONTEXT = 4  # characters on each side of a name: about an operator and its other operand
 _SMALLEST_SIZE = 2  # of an example, that may have been typed in
 _LARGEST_STEP = 0.1  # or tolerance
 
@@ -93,10 +94,15 @@ class ValueEditor(Editor):
         elif is_kin:
             is_one_of_many = bool(term.parent and term.parent.kind == "call" and len(term.parent.parts) > 2)
             rarity -= is_fellow + is_one_of_many + 1.5 * (self._is_a_copy and not term.is_count)
+            rarity -= not term.is_count and self._stands_so_elsewhere(term, name)
         rarity = max(rarity, 0.5 if is_idle else 1.75)
         if fits and (apart := numbers_apart(own, name)):  # a copied line, not all of it renumbered
             return min(rarity, (1.0 if self._is_a_copy else 2.25) + 0.25 * (apart > 1))
         return rarity
+
+    def _stands_so_elsewhere(self, term: CodeTerm, name: str) -> bool:
+        text = self.routine.text
+        return text[term.start - _CONTEXT : term.start] + name + text[term.end : term.end + _CONTEXT] in text
 
     def _fixed(self, term: CodeTerm) -> Iterator[Change]:
         """A loop's counter, where the first was meant on every pass, as in an array that shrinks."""
