@@ -151,6 +151,7 @@ MENDED = {
     "a test the wrong way round": ("euler", EULER, "if is_faulted", "if not is_faulted"),
     "the other increment": ("rk4", RK4, "d + k2 / 2", "d + l2 / 2"),
     "attributes named as variables are": ("zbus", ZBUS, "Z -= np", "Z += np"),
+    "the last entry for a bus's": ("zbus", ZBUS, "Z[p, p] + z", "Z[-1, -1] + z"),
     "the real root": ("long-line", LINE, "np.sqrt", "math.sqrt"),
     "exp of a matrix": ("long-line", LINE_M, "expm", "exp"),
     "a magnitude for a part": (

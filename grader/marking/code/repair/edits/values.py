@@ -125,6 +125,9 @@ class ValueEditor(Editor):
             yield Change(2.5, "the number of buses", "buses", self.put(term, ends))
         if not self.is_matlab and text in ("-1", "0") and term.is_count and term.is_within("index"):
             yield Change(2.5, INDEX, "the other end", self.put(term, "0" if text == "-1" else "-1"))
+        for name in self.names if text in ("-1", "end") and term.is_within("index") else ():
+            if name in self.scope.counts:
+                yield Change(3, INDEX, f"last>{name}", self.put(term, name))
         if term.kind == "range" and term.is_within("index"):
             yield from self._the_rest(term)
         if term.kind == "transpose" and not term.is_count:  # the other block was taken for this one's mirror
