@@ -54,11 +54,10 @@ class _Commands(click.Group):
             return None
         # Our matrices are small, and idle BLAS threads would spin on the cores that --jobs needs.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        os.environ.setdefault(
-            "PYDANTIC_DISABLE_PLUGINS", "__all__"
-        )  # it would look through every installed package
+        # Pydantic would look for plugins in every installed package.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
         if (name := f"{__name__}.{cmd_name}") not in sys.modules and gc.isenabled():
-            gc.disable()  # modules are no garbage, and to look them over would take a fifth of the start
+            gc.disable()  # modules are no garbage, and to look them over slows the start
             try:
                 importlib.import_module(name)
             finally:

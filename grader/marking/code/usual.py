@@ -43,10 +43,12 @@ def usual_mistake(task: Task, calls: Sequence[CaseCall], *, is_mended: bool = Fa
             # Rounding may give a mistake one of its forms in one case, and another in the next.
             if _explains([form.gives for form in task.slips if form.name == slip.name], calls):
                 return None if slip.is_method or slip.is_gross else (slip.name, slip.advice)
-        if has_a_placeholder(calls) or 2 * sum(call.has_a_result for call in calls) <= len(calls):
+        if has_a_placeholder(calls):
             return None
         if found := _in_the_outputs(task, calls):
             return found
+        if 2 * sum(call.has_a_result for call in calls) <= len(calls):  # no misread input would give so few
+            return None
         for mistake, changes in () if is_mended and task.is_slow else _in_the_inputs(task, calls):
             readings = [partial(_misread, solve, changes) for solve in (task.solve, *task.also)]
             if time.process_time() > deadline:

@@ -72,7 +72,7 @@ def serve(channel: Channel) -> NoReturn:
 
 
 def prepare() -> None:
-    """Once, for every student. There is no keyboard and no screen, and nobody to wait for."""
+    """Once, before any student's run. There is no keyboard and no screen, and nobody to wait for."""
 
     def no_keyboard(*_: Any) -> NoReturn:
         raise NoKeyboard("input() waits for typing, but nobody is there. Set the value in the code.")

@@ -124,3 +124,9 @@ def test_every_power_must_be_divided_by_the_base_that_is_given(marker):
         score(marker.parts({"newton_flow.m": text}, by_cases("code-newton"))) for text in (NEWTON, typed_in)
     ]
     assert scores == [10, 10 - 9.5 / 10]
+
+
+@pytest.mark.octave
+def test_outputs_in_the_wrong_order_are_not_taken_for_a_load_flow_that_ran_away(marker):
+    parts = marker.parts({"newton_flow.m": NEWTON.replace("[Vm, deltad]", "[deltad, Vm]")}, "code-newton")
+    assert (score(parts), parts[0].mistake) == (ONE_SLIP, "outputs swapped")
