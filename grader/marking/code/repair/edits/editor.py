@@ -1,5 +1,6 @@
 """What all kinds of edit share: the statement in hand, and putting text in with the brackets that it needs."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch
@@ -30,7 +31,14 @@ class Editor:
         self.scope, self.spelling, self.statement = scope, spelling, statement
         self.routine, self.of = scope.routine, scope.routine.of
         self.is_matlab, self.names = spelling.language == "matlab", scope.in_reach(statement)
-        self.idle, self.recent = scope.idle_at(statement), scope.recent_at(statement)
+
+    @cached_property
+    def idle(self) -> set[str]:
+        return self.scope.idle_at(self.statement)
+
+    @cached_property
+    def recent(self) -> set[str]:
+        return self.scope.recent_at(self.statement)
 
     def put(self, term: CodeTerm, text: str, level: int = Level.ATOM) -> tuple[TextPatch, ...]:
         """In its place, text that holds together at that level."""

@@ -67,7 +67,7 @@ class ValueEditor(Editor):
         if own in ("end", "", "~", "_"):
             return
         extra += is_known and is_name and scope.reads[own] == 1  # the edit would leave it unused
-        if (parameter := scope.parameter_for(term)) != own and parameter in self.names and is_name:
+        if is_name and (parameter := scope.parameter_for(term)) != own and parameter in self.names:
             yield Change(1, VARIABLE, f"{own}>{parameter}", self.put(term, parameter))
         for name in (name for name in self.names if name != own or not is_name):
             if (rarity := self._rarity_of_renaming(term, own, name)) is not None:
