@@ -147,7 +147,8 @@ class OctaveCode(MatlabCode):
                 startup += f"addpath({', '.join(quoted(str(path)) for path in beyond)}, '-end');"
             hidden = sorted(self._octave.host_calls & {PurePosixPath(name).stem for name in self.texts})
             request = {"startup": startup, "folder": str(home), "hidden": hidden, "first": first}
-            with self.sandbox.start(self._octave.interpreter(texts.values(), stand_ins), folder) as process:
+            octave = self._octave.interpreter(texts.values(), stand_ins, None if hidden else home)
+            with self.sandbox.start(octave, folder) as process:
                 explain = partial(self._explain, prepared)
                 yield (
                     Running(process, lambda value: nested_literal(value).encode(), explain, self._lay_out),

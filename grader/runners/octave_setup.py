@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class Octave:
     def __init__(self, program: str, sandbox: CourseSandbox) -> None:
         self._program, self._sandbox = program, sandbox
         references = (found for path in _HOST.glob("*.m") for found in syntax.references(syntax.load(path)))
-        self.host_calls = {reference.name for reference in references if not reference.is_variable}
+        self.host_calls = {"psa_host", *(found.name for found in references if not found.is_variable)}
         """A student's file of one of these names would hide a function that our own code needs."""
 
     @cached_property
@@ -40,12 +41,16 @@ class Octave:
             path.chmod(0o755)
         return library
 
-    def interpreter(self, texts: Iterable[str], stand_ins: Path) -> Interpreter:
+    def interpreter(self, texts: Iterable[str], stand_ins: Path, home: Path | None) -> Interpreter:
+        """It starts in `home` where it can, since a `cd` looks at every file on the path again."""
         first = (stand_ins, self.library / "support", self.library / "host")
         path = ["--path", os.pathsep.join(map(str, first))]
         if not any(map(_NEEDS_SET_UP.search, texts)) and self._quick_path:
             path += ["--no-init-path", "--path", self._quick_path]
-        return Interpreter.octave(self._program, (*path, "--eval", "psa_host"), (self.library,))
+        else:
+            home = None  # a file there could hide a function that Octave's own set-up calls
+        octave = Interpreter.octave(self._program, (*path, "--eval", "psa_host"), (self.library,))
+        return replace(octave, starts_in=home if home and not (home / "PKG_ADD").exists() else None)
 
     @cached_property
     def _quick_path(self) -> str:

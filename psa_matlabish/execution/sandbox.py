@@ -83,6 +83,8 @@ class Interpreter:
     command: tuple[str, ...] = ()
     readable: tuple[Path, ...] = ()
     import_from: Path = OUR_ROOT
+    starts_in: Path | None = None
+    """A folder within the one that it may write in, if not that one itself."""
 
     @classmethod
     def octave(cls, program: str, arguments: Iterable[str], readable: Iterable[Path] = ()) -> Self:
@@ -164,7 +166,7 @@ class Sandbox(ExitStack):
             command = (
                 _python("run_alone", modules, interpreter) if interpreter.host else list(interpreter.command)
             )
-            return Spawned(command, environment(folder), folder)
+            return Spawned(command, environment(folder), interpreter.starts_in or folder)
         if modules not in self._servers or not self._servers[modules].is_running:
             self._servers[modules] = ForkServer(
                 _python("serve", modules, interpreter), environment(self.folder), self.folder
@@ -181,6 +183,7 @@ class Sandbox(ExitStack):
             "host": interpreter.host,
             "command": interpreter.command,
             "scratch": str(folder),
+            "starts_in": str(interpreter.starts_in or ""),
             "memory": (self._memory_mb << 20) + (0 if interpreter.host else _INTERPRETER_MEMORY),
             # Only a backstop: the grader times each call.
             "cpu_seconds": math.ceil(_START_SECONDS + self._cpu_seconds),

@@ -103,7 +103,7 @@ def run_job(put_up_walls: Any = None) -> NoReturn:
     channel = Channel()
     try:
         job = channel.receive()
-        os.chdir(job["scratch"])
+        os.chdir(job.get("starts_in") or job["scratch"])
         if put_up_walls:
             os.environ.update(HOME=job["scratch"], TMPDIR=job["scratch"])
             put_up_walls(job)

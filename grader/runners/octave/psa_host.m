@@ -3,15 +3,15 @@ function psa_host()
   % Octave code that makes a struct. Changing folder is slow, so we leave the student's between
   % cases only if a file there hides a function that we need.
   mlock();
-  home = pwd();
+  home = getenv('HOME');
   max_recursion_depth(500);  % MATLAB's limit
   rand('state', 0);
   randn('state', 0);
-  mldivide([2 1; 1 2], [1; 1]);  % a limit too tight for the libraries must show before "ready"
+  [2 1; 1 2] \ [1; 1];  % a limit too tight for the libraries must show before "ready"
   reply('"ready":true');
   request = receive();
   eval(request.startup);
-  if isempty(request.hidden)
+  if isempty(request.hidden) && ~strcmp(pwd(), request.folder)
     cd(request.folder);
   end
   if isfield(request, 'script')
