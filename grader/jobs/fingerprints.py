@@ -30,7 +30,8 @@ def run_fingerprint(assignment: Assignment, setting: str, *options: object) -> b
         for folder, subfolders, names in os.walk(Path(module_file).parent):
             subfolders[:] = sorted(name for name in subfolders if name != "__pycache__")
             for name in sorted(names):
-                digest.update(Path(folder, name).read_bytes())
+                with open(os.path.join(folder, name), "rb", buffering=0) as file:
+                    digest.update(file.read())
     return digest.digest()
 
 

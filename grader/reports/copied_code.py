@@ -3,6 +3,7 @@
 import shutil
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from grader.files import write_text
@@ -14,6 +15,7 @@ from grader.reports.pages import render
 from grader.text import file_stem
 
 _MOST_LINES = 2000
+_MOST_REMEMBERED = 16  # a program that many copied is paired with each of them
 
 
 class CopiedPair(NamedTuple):
@@ -38,6 +40,7 @@ def write_copied_code(
     """`prints` holds each student's, by task or problem."""
     pages, pairs = folder.path / "staff" / "copies", list[CopiedPair]()
     shutil.rmtree(pages, ignore_errors=True)
+    programs_of = lru_cache(_MOST_REMEMBERED)(lambda student: folder.undecided(student).marked.programs)
     starters: dict[str, list[int]] = defaultdict(list)
     for setting in tasks:
         starters[setting.id] = program_print(
@@ -49,7 +52,7 @@ def write_copied_code(
             page = pages / f"{file_stem(task)}-{file_stem(second)}.html"
             pairs.append(CopiedPair(task, first, second, share, f"staff/copies/{page.name}"))
             shared = {*everyone[first]} & {*everyone[second]}
-            sides = {s: _listings(folder.undecided(s).marked.programs[task], shared) for s in (first, second)}
+            sides = {s: _listings(programs_of(s)[task], shared) for s in (first, second)}
             write_text(
                 page, render("copied_code.html", title=f"{first} and {second}", pair=pairs[-1], sides=sides)
             )

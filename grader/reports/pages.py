@@ -4,6 +4,7 @@ import base64
 import re
 from functools import cache, lru_cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -12,6 +13,7 @@ from markupsafe import Markup, escape
 from grader.model.output_folder import kept_name
 from grader.model.submission import OUR_MARK
 from grader.reports.blocks import blocks_to_html, text_to_html
+from grader.reports.template_cache import TemplateCache
 from grader.text import capitalised, file_stem
 
 VERDICT_WORDS = {
@@ -72,6 +74,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=TemplateCache(Path(__file__)),
     )
     environment.filters.update(
         marks=marks,

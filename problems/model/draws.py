@@ -9,6 +9,7 @@ import json
 import math
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -34,9 +35,8 @@ class Draw:
 
     def between(self, name: str, low: float, high: float, step: float) -> float:
         """A multiple of `step` from `low` to `high`, both included."""
-        first = math.ceil(low / step - 1e-9)
-        last = max(first, math.floor(high / step + 1e-9))
-        return round((first + self.index(name, last - first + 1)) * step, 12)
+        first, count = _multiples(low, high, step)
+        return _multiple(first + self.index(name, count), step)
 
     def near(self, name: str, value: float, spread: float = 0.3, step: float | None = None) -> float:
         """A round number within `spread` (a share) of `value`: two significant figures, or a multiple of `step`."""
@@ -45,3 +45,15 @@ class Draw:
         size = abs(value)
         step = step or float(f"1e{int(f'{size:e}'.partition('e')[2]) - 1}")
         return math.copysign(self.between(name, size * (1 - spread), size * (1 + spread), step), value)
+
+
+@lru_cache(maxsize=256)
+def _multiples(low: float, high: float, step: float) -> tuple[int, int]:
+    """The first, and how many. A network draws from the same few ranges hundreds of times."""
+    first = math.ceil(low / step - 1e-9)
+    return first, max(first, math.floor(high / step + 1e-9)) - first + 1
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _multiple(times: int, step: float) -> float:
+    return round(times * step, 12)

@@ -9,7 +9,7 @@ from problems.model.draws import Draw
 from problems.model.parts import Tolerance
 from problems.model.task import Ban, Case, Output, Probe, Results, Slip, Symptom, Task
 from problems.tasks import drawn_networks as drawn
-from problems.tasks.drawn_networks import FROM, HALF_B, TAP, TO, R, X
+from problems.tasks.drawn_networks import HALF_B, TAP, TO, R, X
 from problems.tasks.matrices import LINEDATA, TAP_MODEL
 from psa_matlabish.core import load_flow
 from psa_matlabish.core.arrays import Floats
@@ -69,44 +69,12 @@ def _only_for_newton(draw: Draw, name: str, busdata: Floats, linedata: Floats) -
     return np.vstack([busdata, added]), np.vstack([lines, capacitor, line])
 
 
-def _near_collapse() -> tuple[Case, ...]:
-    """The true Jacobian is nearly singular here, so with a wrong one the iteration crawls or runs away.
-
-    They start near the solution, for code that keeps its first Jacobian. A flat start converges too.
-    """
-
-    def chain(loads: list[list[float]], impedances: list[list[float]]) -> Case:
-        """Each bus has its Vm, angle, Pd, Qd, Pg and Qg, and hangs from the one before."""
-        buses = [_SLACK_ROW, *([bus, 0, *row, 0, 0, 0] for bus, row in enumerate(loads, 2))]
-        lines = [[bus, bus + 1, *row, 0, 1] for bus, row in enumerate(impedances, 1)]
-        return Case("near voltage collapse", (np.array(buses), np.array(lines), 100.0))
-
-    return (
-        chain(
-            [[0.92, 8, 0, 0, 115, 51], [0.79, 18, 0, 73, 18, 0], [0.7, 18, 77, 65, 0, 0]],
-            [[0.15, 0.1], [0.1, 0.02], [0.05, 0.05]],
-        ),
-        chain([[0.67, 16, 0, 108, 64, 0], [0.67, 18, 0, 18, 26, 0]], [[0.02, 0.2], [0.02, 0.02]]),
-    )
-
-
 def _wide_angles(draw: Draw) -> Case:
     """So far from a flat start that a wrong term of the Jacobian, which a light load forgives, tells."""
     buses = np.array([_SLACK_ROW, [2, PV, 1.02, *[0] * 8], [3, 0, 1, *[0] * 8], [4, 0, 1, *[0] * 8]])
     buses[1:, [PD, QD]] = (98 + draw.between("wide Pd", 0, 4, 1), 0), (50, 30), (190, 50)
     lines = np.array([[1, 2, 0.02, 0.2, 0, 1], [2, 3, 0.06, 0.05, 0, 1], [3, 4, 0.01, 0.05, 0, 1]])
     return Case("wide angles and low voltages", (buses, lines, 100.0))
-
-
-def _untidy(draw: Draw, busdata: Floats, linedata: Floats) -> Case:
-    """What no drawn case has. Those hold a tap, but often at buses whose fixed voltages hide a wrong one."""
-    buses, lines = busdata.copy(), linedata.copy()
-    buses[1:, ANGLE] = -draw.between("start", 4, 6, 0.5)
-    buses[1, [PG, QG]] = draw.between("start Pg", 10, 20, 1), draw.between("start Qg", 5, 10, 1)
-    buses[buses[:, CODE] == PV, QMIN : QMAX + 1] = -1, 1
-    lines[0, [FROM, TO, HALF_B, TAP]] = 2, 1, 0.25, 0.93
-    lines[2, TAP] = 1.06  # it leads to bus 4
-    return Case("starting angles, and taps and generation at load buses", (buses, lines, 100.0))
 
 
 def _cases(draw: Draw) -> Iterator[Case]:
@@ -125,7 +93,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
     yield Case("line charging", (buses, drawn.with_charging(draw, "charging", lines), 100.0))
     buses, lines = system("tap", 5, 1)
     lines = drawn.with_transformer(draw, "tap", drawn.with_charging(draw, "tap", lines), 1)
-    yield Case("charging and a tap", (buses, lines, 100.0), (_untidy(draw, buses, lines), *_near_collapse()))
+    yield Case("charging and a tap", (buses, lines, 100.0), (_NEAR_COLLAPSE,))
     buses, lines = system("parallel", 4, 1)
     lines = np.vstack([drawn.with_parallel(draw, "parallel", lines[:-2]), lines[-2:]])
     yield Case("parallel lines", (buses, lines, 100.0))
@@ -134,7 +102,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
     buses[3, QSH] = draw.between("bank", 10, 20, 1)
     yield Case("injected Mvar", (buses, lines, 100.0))
     base = draw.choice("base", (200.0, 250.0))
-    yield Case("another MVA base", (*system("base", 4, 1), base), (_EVERY_POWER,))
+    yield Case("another MVA base", (*system("base", 4, 1), base), (_UNTIDY,))
     yield Case("two generator buses", (*system("two", 6, 2), 100.0))
     yield Case("a larger network", (*system("larger", 8, 2), 100.0))
 
@@ -174,9 +142,50 @@ _ONE_LOAD = Case(
     "one load",
     (np.array([_SLACK_ROW, [2, 0, 1, 0, 80, 30, 0, 0, 0, 0, 0]]), np.array([[1, 2, 0.02, 0.1, 0, 1]]), 100.0),
 )
-_EVERY_POWER = Case(
-    "every kind of power, on another base",
-    (np.array([_SLACK_ROW, [2, 0, 1, 0, 60, 30, 15, 8, 0, 0, 12]]), _ONE_LOAD.inputs[1], 50.0),
+# The true Jacobian is nearly singular on each of two feeders, so with a wrong one the iteration crawls or runs
+# away. They start near the solution, for code that keeps its first Jacobian. A flat start converges too.
+_NEAR_COLLAPSE = Case(
+    "near voltage collapse",
+    (
+        np.array(
+            [
+                _SLACK_ROW,
+                [2, 0, 0.92, 8, 0, 0, 115, 51, 0, 0, 0],
+                [3, 0, 0.79, 18, 0, 73, 18, 0, 0, 0, 0],
+                [4, 0, 0.7, 18, 77, 65, 0, 0, 0, 0, 0],
+                [5, 0, 0.67, 16, 0, 108, 64, 0, 0, 0, 0],
+                [6, 0, 0.67, 18, 0, 18, 26, 0, 0, 0, 0],
+            ]
+        ),
+        np.array(
+            [
+                [1, 2, 0.15, 0.1, 0, 1],
+                [2, 3, 0.1, 0.02, 0, 1],
+                [3, 4, 0.05, 0.05, 0, 1],
+                [1, 5, 0.02, 0.2, 0, 1],
+                [5, 6, 0.02, 0.02, 0, 1],
+            ]
+        ),
+        100.0,
+    ),
+)
+# What no drawn case has. Those hold a tap, but often at buses whose fixed voltages hide a wrong one.
+_UNTIDY = Case(
+    "starting angles, and taps and generation at load buses, on another base",
+    (
+        np.array(
+            [
+                _SLACK_ROW,
+                [2, 0, 1, -5, 30, 15, 8, 4, 0, 0, 6],
+                [3, PV, 1.02, -5, 6, 3, 14, 0, -1, 1, 0],
+                [4, 0, 1, -5, 16, 5, 0, 0, 0, 0, 0],
+            ]
+        ),
+        np.array(
+            [[2, 1, 0.02, 0.15, 0.25, 0.93], [2, 3, 0.03, 0.2, 0.04, 1], [2, 4, 0.02, 0.12, 0.05, 1.06]]
+        ),
+        50.0,
+    ),
 )
 _BUSES = np.array(
     [

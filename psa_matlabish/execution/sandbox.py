@@ -247,7 +247,7 @@ def _python(entry: str, modules: tuple[str, ...], interpreter: Interpreter) -> l
     settings = {
         "path": [str(folder) for folder in _library_folders()],
         "ours": [str(OUR_ROOT), str(interpreter.import_from)],
-        "cache": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),
+        "cache": str(scratch.users_cache()),
         "modules": modules,
     }
     server = "import psa_matlabish.execution.server as s"

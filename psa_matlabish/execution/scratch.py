@@ -10,6 +10,11 @@ MOST_SCRATCH_BYTES = 200_000_000
 MOST_SCRATCH_FILES = 5000
 
 
+def users_cache() -> Path:
+    """For what is slow to make and may be deleted at any time. Students' code cannot reach it."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+
+
 def is_overfull(folder: Path) -> bool:
     """A folder that cannot be looked into could hold anything, so it counts as full."""
     size, count, waiting = 0, 0, [str(folder)]
