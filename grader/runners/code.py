@@ -223,6 +223,20 @@ class SubmittedCode(ABC):
     def place(self, file: str, line: int) -> str:
         return f"{file}, line {line}"
 
+    def parses(self, file: str) -> bool:
+        return file not in self.broken
+
+    def typed_at(self, fault: Fault) -> tuple[str, str, int] | None:
+        """The file of a fault, its text with whatever could not be parsed there, and the line."""
+        for file in [file for file in self.texts if fault.place.startswith(file)]:
+            for line in range(1, self.texts[file].count("\n") + 2):
+                if self.place(file, line) == fault.place:
+                    return file, self._typed(file, line), line
+        return None
+
+    def _typed(self, file: str, line: int) -> str:
+        return self.texts[file]
+
     def helpers(self, file: str) -> set[str]:
         """The file, and those that it names, directly or not."""
         found, waiting = {file}, [file]

@@ -48,6 +48,7 @@ class MatlabCode(SubmittedCode):
 
     def _take(self, file: str, text: str) -> None:
         self.texts[file] = text
+        self.broken.pop(file, None)
         try:
             self.sources[file] = syntax.parse(text, file)
         except syntax.MatlabSyntaxError as error:

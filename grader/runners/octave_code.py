@@ -16,6 +16,7 @@ from grader.runners.matlab_code import MatlabCode
 from grader.runners.octave_setup import TOOLBOX, Octave
 from grader.runners.ported_code import PortedCode
 from grader.runners.rules import CourseSandbox
+from grader.runners.usual_names import mistyped_matlab_functions
 from problems.model.task import Task
 from psa_matlabish import syntax
 from psa_matlabish.execution.faults import Fault
@@ -193,7 +194,7 @@ class OctaveCode(MatlabCode):
         )
 
     def _may_be_matlabs(self, name: str) -> bool:
-        """It is called for its result, and is not one of the student's own names misspelt."""
+        """It is called for its result, and is not a usual name or one of the student's own misspelt."""
         text = "\n".join(self.texts.values())
         own = {word.lower() for word in assigned_in_text(text)}
         for source in self.sources.values():
@@ -202,7 +203,8 @@ class OctaveCode(MatlabCode):
             )
         is_used = len(name) > 2 and re.search(rf"[=(].*\b{name}\(", text)
         is_called = is_used or name.startswith("mustBe")
-        return bool(is_called) and not difflib.get_close_matches(name.lower(), own, 1, 0.8)
+        is_misspelt = name.lower() in mistyped_matlab_functions()
+        return bool(is_called) and not (is_misspelt or difflib.get_close_matches(name.lower(), own, 1, 0.8))
 
 
 def _without_calls(source: syntax.Source, name: str) -> str:

@@ -82,6 +82,7 @@ class PythonCode(SubmittedCode):
     def _take(self, source: PythonFile) -> None:
         self._sources[source.name] = source
         self.texts[source.name] = source.text + "".join(code for code, _ in source.unparsed)
+        self.broken.pop(source.name, None)
         if source.unparsed and not source.tree.body:
             self.broken[source.name] = source.unparsed[0][1]
 
@@ -125,7 +126,10 @@ class PythonCode(SubmittedCode):
                 yield other
 
     def place(self, file: str, line: int) -> str:
-        return self._sources[file].place(line)
+        return self._sources[file].place(line) if file in self._sources else file
+
+    def _typed(self, file: str, line: int) -> str:
+        return self._sources[file].typed_around(line)
 
     def names_of(self, file: str) -> set[str]:
         return {stem(file).lower(), _package(file).lower()}

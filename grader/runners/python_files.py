@@ -50,6 +50,14 @@ class PythonFile:
             return f"{self.name}, cell {self.given[cell - 1].number}, line {line - self.cells[cell - 1] + 1}"
         return f"{self.name}, line {line}"
 
+    def typed_around(self, line: int) -> str:
+        """`text`, with the code put back that has its syntax error at this line."""
+        lines, before = self.text.split("\n"), max((n for n in self.cells if n <= line), default=1) - 1
+        for code, fault in self.unparsed:
+            if fault.place == self.place(line):
+                lines[before : before + code.count("\n")] = code.split("\n")[:-1]
+        return "\n".join(lines)
+
 
 def read_python(file: SubmittedFile) -> PythonFile:
     with file.path.open("rb") as opened:

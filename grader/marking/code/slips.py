@@ -1,7 +1,7 @@
 """One slip costs one slip: the credit that code gets beyond the cases that it passes."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeVar
@@ -17,6 +17,7 @@ from grader.marking.code.repair import (
     lone_output,
     mending_edits,
     refitted,
+    retypings,
 )
 from grader.marking.code.sitting import Sitting, second_opinions
 from grader.marking.code.usual import usual_mistake
@@ -137,7 +138,7 @@ class _SlipSearch(ExitStack):
         if self._has_tried_edits:
             return None
         self._bench.left, self._has_tried_edits = work, True
-        return self._attempt(_mended, self._sitting, self._bench)
+        return self._attempt(_retyped, self._sitting) or self._attempt(_mended, self._sitting, self._bench)
 
     def _charge(self, found: _Found | None) -> bool:
         if not found:
@@ -185,9 +186,24 @@ def _usual(sitting: Sitting, *, is_mended: bool = False) -> _Found | None:
 
 
 def _mended(sitting: Sitting, bench: Bench) -> _Found | None:
-    """By the first edit with which the code earns full marks, as written and under all the rules."""
     edits = mending_edits(bench, Screen(bench, sitting.calls)) if bench.routines else ()
-    for repair in (described(bench, edit) for edit in islice(edits, _MOST_REPAIRS_MARKED)):
+    return _first_right(sitting, (described(bench, edit) for edit in edits))
+
+
+def _retyped(sitting: Sitting) -> _Found | None:
+    code, failed = (
+        sitting.code.tried_as or sitting.code,
+        [call for call in sitting.calls if not call.is_right],
+    )
+    fault = next((fault for fault in sitting.faults if fault.verdict == "error"), None)
+    keys = [call.key for call in failed]
+    with closing(retypings(code, sitting.file, sitting.setting.task, fault, keys)) as repairs:
+        return _first_right(sitting, repairs)
+
+
+def _first_right(sitting: Sitting, repairs: Iterable[Repair]) -> _Found | None:
+    """The first with which the code earns full marks, as written and under all the rules."""
+    for repair in islice(repairs, _MOST_REPAIRS_MARKED):
         code = sitting.code.edited(repair.line.file, repair.text)
         with Sitting(sitting.setting, sitting.slots, code, sitting.file) as again:
             if again.sit_public().sit_hidden(gives_up=True).is_right or any(

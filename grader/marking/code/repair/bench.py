@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
-from grader.marking.code.judging import Array, as_arrays
+from grader.marking.code.judging import Array, CaseKey, as_arrays
 from grader.marking.code.repair.metering import Meter
 from grader.marking.code.repair.program import CodeStatement, OwnRoutine, TextPatch, gathered
 from grader.marking.code.repair.reaching import reached_routines
@@ -22,6 +22,7 @@ Patches: TypeAlias = Mapping[OwnRoutine, Sequence[TextPatch]]
 # Work is only a guess at time. These end a trial, and a search, where the guess is far too low.
 _TRIAL_MARGIN, _LEAST_TRIAL_SECONDS, _SEARCH_SECONDS = 8, 1.0, 60
 _RESTART_WORK = 600_000
+_METERING_WORK = 6  # for each character of code that is read and metered anew
 _LAST_WORK = 200_000  # allowed to a trial when less is left
 _SLOW_WORK = 30_000  # of one call; a task's cases then take a second or so
 CUT_SHORT = "the search for a slip ran out of time, as the code or the machine is very slow"
@@ -48,6 +49,7 @@ class Bench(ExitStack):
         self.left = 0.0
         """Of work, as the meter counts it. Set it before each kind of search."""
         self._runner = self.enter_context(FunctionRunner(code, file, task))
+        self._file, self._task = file, task
         self._deadline = time.process_time() + _SEARCH_SECONDS
 
     def __enter__(self) -> Self:
@@ -73,6 +75,18 @@ class Bench(ExitStack):
     def run(self, patches: Patches, case: Case, limit: float) -> BenchResult:
         return self._run({each: self.meter.edited(each, patches[each]) for each in patches}, case, limit)
 
+    def passes(self, other: SubmittedCode, keys: Sequence[CaseKey], limit: float) -> bool | None:
+        """Whether another text of the same files gets these right. None if a trial cannot tell."""
+        meter = Meter(reached_routines(other, self._file, self._task), self.spelling)
+        if self._task.is_curve:
+            meter.keep_fine_steps()
+        self.left -= _METERING_WORK * sum(map(len, meter.unedited.values()))
+        for key in keys if meter.unedited else ():
+            outcome = self._trial(meter.unedited, key.case, limit)
+            if any(key.misses(outcome.outputs)):
+                return None if outcome.is_spent or (meter.coarsens and outcome.outputs) else False
+        return True if meter.unedited else None
+
     def routine_of(self, statement: CodeStatement) -> OwnRoutine:
         root = [statement, *statement.around()][-1]
         return next(routine for routine in self.routines if routine.root is root)
@@ -84,7 +98,16 @@ class Bench(ExitStack):
         return SlipLine(routine.file, line, place, gathered(routine.of(statement)), "")
 
     def _run(self, changed: dict[OwnRoutine, str], case: Case, limit: float) -> BenchResult:
-        texts, limit = self.meter.unedited | changed, min(limit, max(self.left, _LAST_WORK))
+        return self._trial(self.meter.unedited | changed, case, limit, changed)
+
+    def _trial(
+        self,
+        texts: Mapping[OwnRoutine, str],
+        case: Case,
+        limit: float,
+        changed: Mapping[OwnRoutine, str] = {},
+    ) -> BenchResult:
+        limit = min(limit, max(self.left, _LAST_WORK))
         # Python defines again only what has changed. Octave reads the whole file.
         self.left -= self.meter.overhead((texts if self.code.language == "matlab" else changed).values())
         pieces = [(routine.file, text) for routine, text in texts.items()]
