@@ -88,15 +88,19 @@ class OctaveCode(MatlabCode):
         if (main := FUNCTION_LINE.search(text)) and len(re.findall(rf"\b{main[1]} *\(", text)) > 1:
             text = _CALLING.format(main[1]) + text  # or its calls of itself would reach the unedited file
         lines = text.split("\n")
-        if self._rewrites is not None and self._rewrites.keys() <= set(lines):
-            return "\x01".join(self._rewrites.get(line, line) for line in lines)
+        # The `end` of an arguments block is rewritten and no other, so it is known by the line before.
+        keys = [before * (line.strip() == "end") + line for before, line in pairwise(["", *lines])]
+        if self._rewrites is not None and self._rewrites.keys() <= set(keys):
+            return "\x01".join(map(self._rewrites.get, keys, lines))
         try:
             changed = rewritten(text).split("\n")
         except syntax.MatlabSyntaxError:
             return ""
         if len(changed) == len(lines):
-            pairs = zip(lines, changed, strict=True)
-            self._rewrites = {a: b for a, b in pairs if _REAL_PARTS.sub("", a) != _REAL_PARTS.sub("", b)}
+            each = list(zip(keys, lines, changed, strict=True))
+            rewrites = {key: b for key, a, b in each if _REAL_PARTS.sub("", a) != _REAL_PARTS.sub("", b)}
+            is_alike_everywhere = all(rewrites.get(key, b) == b for key, _, b in each)
+            self._rewrites = rewrites if is_alike_everywhere else None
         return "\x01".join(changed)
 
     def run(

@@ -12,14 +12,20 @@ MATLAB_FUNCTIONS = (
 )
 _BLOCKS = "function end if elseif else for while switch case otherwise break continue return"
 MATLAB_KEYWORDS = _BLOCKS.split()
-PYTHON_NAMES = f"""{_IN_BOTH} numpy scipy math cmath linalg solve array asarray arange arcsin arccos radians degrees
-    conjugate outer delete append shape copy dtype astype range len int float print True False None""".split()
+PYTHON_NAMES = f"""
+    {_IN_BOTH} numpy scipy math cmath linalg solve det eig array asarray arange arcsin arccos radians degrees pi inf
+    conjugate outer delete append shape copy dtype astype range len int float print True False None
+""".split()
+_PYTHON_FOR_MATLAB = """len:length len:numel arcsin:asin arccos:acos arctan:atan arctan2:atan2 conjugate:conj
+    radians:deg2rad degrees:rad2deg identity:eye fabs:abs inf:Inf pow:power"""
+SYNONYMS = [tuple(pair.split(":")) for pair in _PYTHON_FOR_MATLAB.split()]
 
 
 @cache
 def mistyped_matlab_functions() -> frozenset[str]:
-    """With two letters exchanged, one doubled, or an inner one lost. MATLAB has no function of such a name."""
+    """With two letters exchanged, one doubled or an inner one lost, or as Python has them. MATLAB has none."""
     found = set(MATLAB_FUNCTIONS)  # these can be missed only if written in capitals
+    found.update(python for python, _ in SYNONYMS)
     for name in MATLAB_FUNCTIONS:
         for at in range(1, len(name)):
             found.add(name[: at - 1] + name[at] + name[at - 1] + name[at + 1 :])

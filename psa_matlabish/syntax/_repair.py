@@ -156,6 +156,8 @@ def diagnose(text: str) -> tuple[int, str] | None:
     brackets: list[Token] = []
     blocks: list[Token] = []
     code = [token for token in tokenise(text) if token.kind not in _BLANK]
+    lines = enumerate(text.split("\n"), 1)
+    validations = {("arguments", n) for n, line in lines if re.fullmatch(r"\s*arguments\b[^=]*", line)}
     for previous, token in pairwise([Token("break", "", 1), *code]):
         if token.kind == "break" and previous.kind == "op" and not previous.ends_value:
             return token.line, f'nothing follows "{previous.text}". Finish the line, or continue it with ...'
@@ -171,7 +173,7 @@ def diagnose(text: str) -> tuple[int, str] | None:
             brackets.pop()
         elif token.text == "\n" and brackets and brackets[-1].text == "(":
             break
-        elif token.kind == "keyword" and token.text in OPENERS:
+        elif (token.kind == "keyword" and token.text in OPENERS) or (token.text, token.line) in validations:
             blocks.append(token)
         elif token.kind == "keyword" and token.text in ("end", "until"):
             if not blocks:

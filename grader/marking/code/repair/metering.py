@@ -157,6 +157,8 @@ def _coarser_steps(routine: OwnRoutine, routines: Sequence[OwnRoutine]) -> Itera
     statements = (statement for each in routines for statement in each.statements if statement.loop)
     factors = {t.word for s in statements for t in s.all_terms if t.is_within(Level.PRODUCT, "call")}
     for statement in routine.statements:
+        if statement.sign and statement.sign.text != "=":  # a nudge, as for a Jacobian by differences
+            continue
         names = statement.binds[-len(statement.terms) :]  # the last inputs of a function have the defaults
         for name, value in zip(names, statement.terms, strict=False):
             if name in factors and (step := _value_of(value)) and 2 * step < _COARSEST_STEP:

@@ -23,15 +23,14 @@ def retypings(
     code: SubmittedCode, file: str, task: Task, fault: Fault | None, keys: Sequence[CaseKey]
 ) -> Generator[Repair, None, None]:
     """Those that may make it right. `fault` is the first that it met."""
-    typed = code.typed_at(fault) if fault else None
-    home, text, line = typed or (file, code.texts[file], 0)
+    home, text, line = (fault and code.typed_at(fault)) or (file, code.texts[file], 0)
     if len(text) > _MOST_CHARACTERS:
         return
     work, source = _WORK_TO_RUN, TypedText(text, code.language)
-    if not (fault and typed):
-        listed = source.to_end_as_indented()
+    if not fault:
+        listed = source.unnoticed()
     elif code.edited(home, text).parses(home):
-        listed = source.to_run(line - 1, fault.message)
+        listed = source.to_run(line - 1 if line else None, fault.message)
     else:
         work, listed = _WORK_TO_PARSE, source.to_parse(line - 1)
     with ExitStack() as stack:

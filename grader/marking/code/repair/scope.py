@@ -145,11 +145,15 @@ class RoutineScope:
         call = argument.parent
         if not call or call.kind != "call":
             return ""
-        heading = re.search(
-            rf"(?:def|function)\b[^(\n]*\b{re.escape(call.word)} *\(([^)]*)", self.routine.text
-        )
-        names = re.findall(r"\w+", heading[1]) if heading else []
+        names = self.parameters_of(call.word)
         return names[call.parts.index(argument)] if len(names) == len(call.parts) else ""
+
+    def parameters_of(self, function: str) -> list[str]:
+        """None unless it is defined in the same file."""
+        heading = re.search(
+            rf"(?:def|function)\b[^(\n]*\b{re.escape(function)} *\(([^)]*)", self.routine.text
+        )
+        return re.findall(r"(?:^|,)\s*(\w+)", heading[1]) if heading else []
 
     def ends_of_parts(self, subscript: CodeTerm) -> list[str]:
         """Where the parts end that are picked from its array elsewhere, such as the n of dx(1:n)."""

@@ -93,4 +93,5 @@ class Screen:
             return False
         if statement.parent and routine.is_elif(statement):
             return self.runs(statement.parent)
-        return statement in self.traced.reached or not statement.parent or not self.traced.reached
+        is_definition = statement.kind == "function" or not statement.parent
+        return statement in self.traced.reached or is_definition or not self.traced.reached

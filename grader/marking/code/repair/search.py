@@ -43,9 +43,10 @@ class _EditSearch:
         self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
         self._queue = EditQueue(screen, clues(bench, screen, self._reached_when_right()))
+        complaint = next((call.fault.message for call in screen.calls if call.fault), "")
         for routine in bench.routines:
             run = set(filter(screen.runs, routine.statements))
-            for edit in edits_of(routine, bench.spelling) if run else ():
+            for edit in edits_of(routine, bench.spelling, complaint) if run else ():
                 if statement := next((each for each in edit.statements if each in run), None):
                     self._queue.add(statement, edit, rarer(edit) + _TYPED_IN * self._restores_an_input(edit))
 

@@ -5,16 +5,17 @@ import keyword
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from importlib import import_module
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from grader.runners.usual_names import MATLAB_FUNCTIONS, MATLAB_KEYWORDS, PYTHON_NAMES
+from grader.runners.usual_names import MATLAB_FUNCTIONS, MATLAB_KEYWORDS, PYTHON_NAMES, SYNONYMS
 from problems.model.task import Language
 
 # Rarities, which order the tries.
-_LIKELY, _USUAL, _RARE, _LAST = 0.0, 1.0, 2.0, 3.0
+_LIKELY, _SOONER, _USUAL, _RARE, _LAST = 0.0, 0.9, 1.0, 2.0, 3.0
 _EACH_LINE_AWAY = 0.7  # from the line that the error names, in the order of suspicion
-_MOST_UNBALANCED, _MOST_SPELLINGS = 3, 3
+_MOST_ODD_LINES, _MOST_SPELLINGS = 3, 3
 _LEAST_LIKENESS = 0.5  # as difflib measures it; `fi` for `if` has this much
 _LONGEST_LINE = 400  # characters; the tries would grow with the square of a longer one
 
@@ -32,7 +33,7 @@ _TOKENS = {
         re.VERBOSE,
     ),
 }
-_KEYWORDS = {"python": [*keyword.kwlist], "matlab": MATLAB_KEYWORDS}
+_KEYWORDS = {"python": [*keyword.kwlist, "match", "case"], "matlab": MATLAB_KEYWORDS}
 _LIBRARY = {"python": PYTHON_NAMES, "matlab": MATLAB_FUNCTIONS}
 _NEIGHBOURS = {"=": "==", "==": "=", "=<": "<=", "=>": ">=", ".": ",", ",": ".", ";": ":", ":": ";"}
 _OF_THE_OTHER_LANGUAGE = {
@@ -56,6 +57,9 @@ _OF_THE_OTHER_LANGUAGE = {
         "//": "%",
     },
 }
+_OPERATOR, _BRACKET = "an operator left out", "a bracket left out"
+_HABIT = "another language's way"
+_TAKEN_FOR_NAMES = {"lambda", "del", "from", "pass", "class", "global", "yield"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKETS = [*_CLOSERS.values(), *_CLOSERS]
 _IMPORTS = {"np": "import numpy as np", **{name: f"import {name}" for name in ("numpy", "math", "cmath")}}
@@ -71,20 +75,18 @@ class Retyping(NamedTuple):
     typed: str
     """In that line's place, or before it if it ends with a line end."""
     everywhere: tuple[str, str] | None = None
-    """A word, and what it becomes in the other lines too."""
+    """A pattern, and what it becomes in the other lines too."""
 
     @property
     def is_new_line(self) -> bool:
         return self.typed.endswith("\n")
 
     def applied(self, text: str) -> str:
+        if self.everywhere:
+            return re.sub(*self.everywhere, text)
         lines = text.split("\n")
         lines[self.line] = self.typed + (lines[self.line] if self.is_new_line else "")
-        return _respelt("\n".join(lines), *self.everywhere) if self.everywhere else "\n".join(lines)
-
-
-def _respelt(text: str, word: str, spelling: str) -> str:
-    return re.sub(rf"\b{re.escape(word)}\b", spelling, text)
+        return "\n".join(lines)
 
 
 def _indent(line: str) -> str:
@@ -107,39 +109,44 @@ class TypedText:
     def to_parse(self, line: int) -> list[Retyping]:
         """For a syntax error at about that line. Each leaves the file's brackets in pairs."""
         surpluses = {number: _surplus(tokens) for number, tokens in self._tokens.items()}
-        unbalanced = sorted((n for n in surpluses if any(surpluses[n])), key=lambda n: abs(n - line))
         in_all = [sum(each) for each in zip(*surpluses.values(), strict=True)]
-        found = list(self._ends(anywhere=True)) if not any(in_all) else []
-        suspects = dict.fromkeys([*self._at_and_before(line), *unbalanced[:_MOST_UNBALANCED]])
+        odd = [n for n, tokens in self._tokens.items() if any(surpluses[n]) or any(map(_is_foreign, tokens))]
+        odd.sort(key=lambda number: abs(number - line))
+        # A table that runs over several lines should have closed before the next assignment.
+        rows = takewhile(lambda n: "=" not in self._lines[n], (n for n in self._tokens if n > line))
+        last_rows = [n for n in rows if not self._tokens[n][0]["word"] or len(self._tokens[n]) > 1][-1:]
+        suspects = [*dict.fromkeys([*self._at_and_before(line), *odd[:_MOST_ODD_LINES], *last_rows])]
+        found = [] if any(in_all) else [*self._ends(anywhere=True), *self._keywords(suspects)]
         for away, number in enumerate(n for n in suspects if len(self._lines[n]) <= _LONGEST_LINE):
             wanted = tuple(own - total for own, total in zip(surpluses[number], in_all, strict=True))
-            for each in (*self._marks(number), *self._layouts(number), *self._joints(number, "*,+-")):
+            for each in (*self._marks(number), *self._layouts(number), *self._joints(number, "*,+-:")):
                 if _surplus(self._tokens_in(each.typed)) == wanted:
                     found.append(each._replace(rarity=each.rarity + _EACH_LINE_AWAY * away))
-        keywords = _KEYWORDS[self._language]
-        for number, tokens in self._tokens.items() if not any(in_all) else ():  # its error may be far below
-            if self._words[first := tokens[0][0]] == 1 and [t[0] for t in tokens[1:2]] != ["="]:
-                found += self._spellings(number, first, keywords, _USUAL * (number not in suspects))
-        for number in suspects if not any(in_all) else ():
-            for token in self._tokens[number][1:]:
-                if self._words[token[0]] == 1:
-                    found += self._spellings(number, token[0], keywords, _RARE)
         return sorted(found, key=lambda each: each.rarity)
 
-    def to_run(self, line: int, message: str) -> list[Retyping]:
-        """For an error that is raised at that line."""
-        found = list(self._ends())
+    def to_run(self, line: int | None, message: str) -> list[Retyping]:
+        """For an error that is raised at that line, or at none."""
+        found, suspects = self.unnoticed(), [] if line is None else self._at_and_before(line)[:1]
         known = [*self._words, *_KEYWORDS[self._language], *_LIBRARY[self._language]]
-        for number in self._at_and_before(line)[:1]:
-            on_the_line = {token[0] for token in self._tokens[number]}
-            for word in sorted(on_the_line.intersection(re.findall(r"'(\w+)'", message))):
-                found += [*self._imports(word), *self._spellings(number, word, known, _LIKELY)]
-            found += self._joints(number, "*,") if len(self._lines[number]) <= _LONGEST_LINE else ()
+        for word in [word for word in re.findall(r"'(\w+)'", message) if word in self._words][::-1][:2]:
+            having = (n for n in (*suspects, *self._tokens) if any(t[0] == word for t in self._tokens[n]))
+            number = next(having)
+            found += self._imports(word) if f"name '{word}'" in message else ()
+            found += [*self._namesakes(number, word), *self._spellings(number, word, known, _LIKELY)]
+        for number in (n for n in suspects if len(self._lines[n]) <= _LONGEST_LINE):
+            found += [*self._unshadowed(number), *self._joints(number, "*,")]
         return sorted(found, key=lambda each: each.rarity)
 
-    def to_end_as_indented(self) -> list[Retyping]:
-        """A function needs no `end`, so a block that lacks its own takes the function's, and runs."""
-        return list(self._ends())
+    def unnoticed(self) -> list[Retyping]:
+        """Those that raise no error: a block without its `end` takes the function's, and Octave takes `if a = b`."""
+        found = list(self._ends())
+        for number, tokens in self._tokens.items():
+            for token in tokens if tokens[0][0] in ("if", "elseif", "while") else ():
+                if token[0] == "=":
+                    found.append(self._put(_LIKELY, "= for ==", number, *token.span(), "=="))
+                if token[0] in ("=", ",", ";", ":"):
+                    break
+        return found
 
     def _tokens_in(self, line: str) -> list[re.Match[str]]:
         return [token for token in _TOKENS[self._language].finditer(line) if not token["comment"]]
@@ -150,6 +157,9 @@ class TypedText:
     def _put(self, rarity: float, kind: str, number: int, start: int, end: int, text: str) -> Retyping:
         return Retyping(rarity, kind, number, self._lines[number][:start] + text + self._lines[number][end:])
 
+    def _throughout(self, rarity: float, kind: str, number: int, pattern: str, text: str) -> Retyping:
+        return Retyping(rarity, kind, number, re.sub(pattern, text, self._lines[number]), (pattern, text))
+
     def _marks(self, number: int) -> Iterator[Retyping]:
         """A bracket or another mark that is missing, surplus or mistaken."""
         line, tokens = self._lines[number], self._tokens[number]
@@ -159,13 +169,18 @@ class TypedText:
             start, end = token.span()
             is_bracket = token[0] in _BRACKETS
             is_stray = is_bracket or token in (tokens[0], tokens[-1])
-            yield self._put(_USUAL if is_stray else _RARE, "a stray character", number, start, end, "")
+            rarity = _LIKELY if _is_foreign(token) else _USUAL if is_stray else _RARE
+            yield self._put(rarity, "a stray character", number, start, end, "")
             for bracket in _BRACKETS:
                 place = start if bracket in _CLOSERS else end
-                if _is_value(token) or (is_bracket and (token[0] in _CLOSERS) == (bracket in _CLOSERS)):
-                    yield self._put(_USUAL - 0.1, "a bracket left out", number, place, place, bracket)
+                is_natural = _is_value(token) or (
+                    is_bracket and (token[0] in _CLOSERS) == (bracket in _CLOSERS)
+                )
+                yield self._put(_SOONER if is_natural else _RARE, _BRACKET, number, place, place, bracket)
                 if is_bracket and bracket != token[0]:
                     yield self._put(_USUAL, "the wrong bracket", number, start, end, bracket)
+            for place in self._seams(token):
+                yield from (self._put(_LIKELY, _BRACKET, number, place, place, opener) for opener in "([")
             if token[0] in _NEIGHBOURS:
                 rarity = _USUAL if "=" in token[0] else _RARE
                 yield self._put(rarity, "the wrong mark", number, start, end, _NEIGHBOURS[token[0]])
@@ -173,21 +188,48 @@ class TypedText:
             for mark in reversed([*re.finditer(r"[),\]}]|(?<=[(,\[{=])|$", line)]):
                 yield self._put(_USUAL, "a quote left out", number, mark.start(), mark.start(), quote)
         for theirs, ours in _OF_THE_OTHER_LANGUAGE[self._language].items():
-            if (typed := re.sub(theirs, ours, line)) != line:
-                yield Retyping(_LIKELY, "another language's way", number, typed)
+            if (habit := self._throughout(_SOONER, _HABIT, number, theirs, ours)).typed != line:
+                yield from (habit._replace(rarity=_LIKELY, everywhere=None), habit)
+        for word in (
+            sorted({token[0] for token in tokens} & _TAKEN_FOR_NAMES) if self._language == "python" else ()
+        ):
+            pattern = rf"\b{word}\b(?! +\w+ *[:,])"
+            yield self._throughout(_LIKELY, "a reserved word as a name", number, pattern, f"{word}_")
 
     def _joints(self, number: int, operators: str) -> Iterator[Retyping]:
-        """Two values that stand side by side."""
+        """Two values that stand side by side, or have run together."""
         tokens, keywords = self._tokens[number], _KEYWORDS[self._language]
         for one, other in pairwise(tokens):
-            ends = (_is_value(one) or one[0] in ")]") and one[0] not in keywords
+            ends = (_is_value(one) or one[0] in ")]:") and one[0] not in keywords
             if ends and (_is_value(other) or other[0] in "([") and other[0] not in keywords:
-                may_be_meant = other[0] in "([" and not one["number"]  # as a call or a subscript
-                for place, operator in enumerate(operators[: 1 if may_be_meant and one["word"] else None]):
-                    rarity = (_RARE if may_be_meant else _LIKELY) + place / 2
-                    yield self._put(rarity, "an operator left out", number, one.end(), one.end(), operator)
+                is_apart = one.end() < other.start()
+                may_be_meant = other[0] in "([" and not (one["number"] or is_apart)  # a call or a subscript
+                tried = operators[:1] if may_be_meant and one["word"] else "=" * is_apart + operators
+                for place, operator in enumerate(tried):
+                    rarity, typed = _RARE if may_be_meant else _LIKELY, " =" if operator == "=" else operator
+                    yield self._put(rarity + place / 2, _OPERATOR, number, one.end(), one.end(), typed)
+        for place in (place for token in tokens for place in self._seams(token)):
+            yield from (self._put(_USUAL, _OPERATOR, number, place, place, each) for each in "*,=")
         if self._language == "python":
             yield self._put(_USUAL, "a comma left out", number, tokens[-1].end(), tokens[-1].end(), ",")
+
+    def _seams(self, token: re.Match[str]) -> list[int]:
+        """The places at which a word that stands only once parts into two, one of them known."""
+        word, known = token[0], {*self._words, *_LIBRARY[self._language]}
+        places = (
+            range(1, len(word)) if self._words[word] == 1 and word not in _LIBRARY[self._language] else ()
+        )
+        halves = {at: (word[:at] in known) + (word[at:] in known or word[at:].isdecimal()) for at in places}
+        return [token.start() + at for at in halves if halves[at] == max(1, *halves.values())]
+
+    def _keywords(self, suspects: list[int]) -> Iterator[Retyping]:
+        """One that opens a line may be misspelt far above the error that it causes."""
+        for number, tokens in self._tokens.items():
+            is_assignment = [token[0] for token in tokens[1:2]] == ["="]
+            for place, token in enumerate(tokens if number in suspects else tokens[: not is_assignment]):
+                if self._words[token[0]] == 1:
+                    rarity = _RARE if place else _LIKELY if number in suspects else _USUAL
+                    yield from self._spellings(number, token[0], _KEYWORDS[self._language], rarity)
 
     def _layouts(self, number: int) -> Iterator[Retyping]:
         line = self._lines[number]
@@ -208,14 +250,41 @@ class TypedText:
         close += difflib.get_close_matches(word, others, _MOST_SPELLINGS, _LEAST_LIKENESS)
         is_keyword = word in _KEYWORDS[self._language]
         for place, spelling in enumerate(() if is_keyword else dict.fromkeys(close)):
-            typed = _respelt(self._lines[number], word, spelling)
-            yield Retyping(rarity + place / 2, "a misspelt word", number, typed, (word, spelling))
+            yield self._throughout(rarity + place / 2, "a misspelt word", number, rf"\b{word}\b", spelling)
+
+    def _namesakes(self, number: int, word: str) -> Iterator[Retyping]:
+        """The function as this language calls it, or from the library that has it."""
+        names = [word, *(name for pair in SYNONYMS if word in pair for name in pair if name != word)]
+        if self._language == "matlab":
+            spellings = ["" if word in _IMPORTS else name for name in names]
+            pattern = rf"\b{word}\.(?:linalg\.)?" if word in _IMPORTS else rf"\b{word}\b"
+        else:
+            numpy = "np" if "np" in self._words else "numpy" if "numpy" in self._words else ""
+            homes = [
+                *[f"{numpy}.", f"{numpy}.linalg."] * bool(numpy),
+                *["math."] * ("math" in self._words),
+                "",
+            ]
+            spellings = [home + name for name in reversed(names) for home in homes]
+            pattern = rf"(?<![\w.])(?:(?:np|numpy|c?math)\.(?:linalg\.)?)?{word}\b"
+        for spelling in spellings if {*names} & {*PYTHON_NAMES, *_IMPORTS} else ():
+            yield self._throughout(_LIKELY, "another library's name", number, pattern, spelling)
+
+    def _unshadowed(self, number: int) -> Iterator[Retyping]:
+        """A variable that has taken the name of a function which is called here."""
+        for one, other in pairwise(self._tokens[number]):
+            is_set = any(tokens[0][0] == one[0] for tokens in self._tokens.values())
+            if other[0] == "(" and is_set and one[0] in _LIBRARY[self._language]:
+                pattern = rf"(?<![\w.]){one[0]}\b(?!\()"
+                setter = next(n for n, tokens in self._tokens.items() if tokens[0][0] == one[0])
+                yield self._throughout(
+                    _LIKELY, "a variable that hides a function", setter, pattern, f"my_{one[0]}"
+                )
 
     def _imports(self, word: str) -> Iterator[Retyping]:
-        if self._language == "python" and (word in _IMPORTS or word in (*PYTHON_NAMES, "pi")):
-            sources = [f"from {module} import {word}" for module in ("numpy", "math", "numpy.linalg")]
-            for statement in [_IMPORTS[word]] if word in _IMPORTS else sources:
-                yield Retyping(_LIKELY, "an import left out", min(self._tokens), f"{statement}\n")
+        homes = (name for name in ("numpy", "numpy.linalg", "math") if word in dir(import_module(name)))
+        if statement := _IMPORTS.get(word) or next((f"from {home} import {word}" for home in homes), ""):
+            yield Retyping(_LIKELY, "an import left out", min(self._tokens), f"{statement}\n")
 
     def _ends(self, *, anywhere: bool = False) -> Iterator[Retyping]:
         """Where MATLAB's indentation shows that a block has ended, and nothing ends it."""
@@ -246,6 +315,11 @@ def _blanked_if_over_lines(token: re.Match[str]) -> str:
 
 def _is_value(token: re.Match[str]) -> bool:
     return bool(token["word"] or token["number"] or token["text"])
+
+
+def _is_foreign(token: re.Match[str]) -> bool:
+    """Neither language has a use for it."""
+    return token[0] in ("`", "$", "?") or not (token[0].isascii() or _is_value(token))
 
 
 def _surplus(tokens: list[re.Match[str]]) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from grader.marking.code.repair.edits.additions import AdditionEditor
 from grader.marking.code.repair.edits.editor import Change
 from grader.marking.code.repair.edits.habits import HabitEditor
 from grader.marking.code.repair.edits.operations import OperationEditor
+from grader.marking.code.repair.edits.remedies import RemedyEditor
 from grader.marking.code.repair.edits.statements import StatementEditor
 from grader.marking.code.repair.edits.values import ValueEditor
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch, patched
@@ -44,7 +45,8 @@ class SmallEdit:
         return SmallEdit(self.routine, statements, self.change._replace(rarity=rarity, patches=patches))
 
 
-def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
+def edits_of(routine: OwnRoutine, spelling: Spelling, complaint: str = "") -> list[SmallEdit]:
+    """`complaint` is the error that the code raises, if it does."""
     scope, found = RoutineScope(routine), list[SmallEdit]()
     repeats: dict[Hashable, list[SmallEdit]] = defaultdict(list)
     for statement in routine.statements:
@@ -53,7 +55,7 @@ def edits_of(routine: OwnRoutine, spelling: Spelling) -> list[SmallEdit]:
         ):
             continue
         commonest = []
-        for families, change in _changes(scope, spelling, statement):
+        for families, change in _changes(scope, spelling, statement, complaint):
             if _makes_it_like_another(scope, statement, change):
                 change = change._replace(rarity=min(change.rarity, _LIKE_ANOTHER))
             found.append(edit := SmallEdit(routine, (statement,), change))
@@ -89,12 +91,14 @@ def _makes_it_like_another(scope: RoutineScope, statement: CodeStatement, change
 
 
 def _changes(
-    scope: RoutineScope, spelling: Spelling, statement: CodeStatement
+    scope: RoutineScope, spelling: Spelling, statement: CodeStatement, complaint: str
 ) -> Iterator[tuple[list[Hashable], Change]]:
     """Each with the families of its place. A slip made in one place may have been made in all of a family."""
     mirror = statement.parent, statement.shape
     for change in StatementEditor(scope, spelling, statement).changes():
         yield [mirror], change
+    for change in RemedyEditor(scope, spelling, statement).changes(complaint) if complaint else ():
+        yield [mirror, "remedy"], change
     editors = [
         kind(scope, spelling, statement)
         for kind in (OperationEditor, ValueEditor, AdditionEditor, HabitEditor)

@@ -1,0 +1,177 @@
+"""Edits that an error's own words call for. They are listed only for code that raised such an error."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from grader.marking.code.repair.edits.editor import INDEX, Change, Editor
+from grader.marking.code.repair.edits.habits import TYPE
+from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch
+
+_ARGUMENTS = "a call's arguments"
+_TAKE_ONE_SEQUENCE = re.compile(r"zeros|ones|empty|array|matrix|concatenate|[hv]stack|column_stack|block|sum")
+_SIZED = re.compile(r"range|zeros|ones|empty|eye|identity|linspace|full|delete|ix_")
+_OF_WHOLE_NUMBERS = r"only integer|as an integer|indices must be|must be of integer|must be an integer"
+_OF_BOUNDS = r"out of (?:bound|range)|subscripts must be|index \(0|[Ii]ndex exceeds|positive integers"
+
+
+class RemedyEditor(Editor):
+    def changes(self, complaint: str) -> Iterator[Change]:
+        remedies: dict[str, Callable[[], Iterator[Change]]] = {
+            _OF_BOUNDS: self._within_bounds,
+            r"not defined|local variable|undefined": lambda: self._given_a_value(complaint),
+            r"not defined|positional argument|too many inputs": self._with_its_arguments,
+        }
+        if not self.is_matlab:
+            remedies |= {
+                _OF_WHOLE_NUMBERS: self._made_whole,
+                r"TypeError|AxisError|ValueError": self._in_one_sequence,
+                r"truth value": self._as_one_truth,
+                r"not callable|method'|function'": self._called_or_not,
+                r"'(?:range|tuple|list|map|zip)'|sequence|concatenate list": self._converted,
+                r"too many values": self._with_the_rest,
+            }
+        for pattern, remedy in remedies.items():
+            if re.search(pattern, complaint):
+                yield from remedy()
+
+    def _terms(self, *kinds: str) -> list[CodeTerm]:
+        return [term for term in self.statement.all_terms if term.kind in kinds]
+
+    def _within_bounds(self) -> Iterator[Change]:
+        statement = self.statement
+        for span in statement.terms if statement.kind == "for" else ():
+            if "range" in (span.kind, span.word) and 0 < len(span.parts) < 3:
+                for sign in "+-":  # it counts as the other language does
+                    start = self.of(span.parts[0]) if len(span.parts) == 2 else "0"
+                    first, last = (_shifted(each, sign) for each in (start, self.of(span.parts[-1])))
+                    text = f"{first}:{last}" if self.is_matlab else f"range({first}, {last})"
+                    yield Change(0.5, INDEX, f"count{sign}", (TextPatch(span.start, span.end, text),))
+        if self.is_matlab:
+            return
+        if (target := statement.target) and target.kind == "index" and len(target.parts) == 2:
+            grown = f"{self.of(target.parts[0])}.append({self.of(statement.terms[0])})"
+            yield Change(
+                1, "a list that must grow", "append", (TextPatch(target.start, statement.end, grown),)
+            )
+        for term in self._terms("index"):
+            if [part.word for part in term.parts[1:]] == ["0"] and not statement.sets(term):
+                yield Change(2, INDEX, "whole", self.instead(term, term.parts[0]))
+
+    def _given_a_value(self, complaint: str) -> Iterator[Change]:
+        """A sum or a list that was never started, or one of Python's that MATLAB would make as it goes."""
+        statement = self.statement
+        name = "".join(re.findall(r"'(\w+)'", complaint)[:1])
+        if name in ("i", "j") and name not in self.scope.variables:
+            for term in (term for term in self._terms("name") if term.word == name):
+                yield Change(0, "j for 1j", "1j", self.put(term, self.spelling.j))
+        elif name in (*statement.changes, *statement.binds) and statement.parent and not statement.blocks:
+            for loop in (each for each in statement.around() if each.is_loop):
+                for start in ("0", "[]"):
+                    patches = (self.spelling.before(self.routine, loop, f"{name} = {start}"),)
+                    yield Change(1, "a forgotten statement", "start", patches)
+
+    def _with_its_arguments(self) -> Iterator[Change]:
+        statement = self.statement
+        is_method = statement.kind == "function" and statement.parent and statement.parent.kind == "other"
+        if is_method and statement.binds[:1] != ["self"]:
+            at = self.routine.text.index("(", self.routine.text.index("def ", statement.start)) + 1
+            yield Change(0, _ARGUMENTS, "self", (TextPatch(at, at, "self, "),))
+        for call in (term for term in self._terms("call") if term.parts):
+            parameters, given = self.scope.parameters_of(call.word), [*map(self.of, call.parts)]
+            lists = []
+            if len(parameters) == len(given) + 1:
+                for place, wanted in reversed([*enumerate(parameters)]):
+                    names = [wanted] * (wanted in self.names) or [n for n in self.names if n in self.idle]
+                    lists += [[*given[:place], name, *given[place:]] for name in names if name not in given]
+            elif parameters and len(parameters) == len(given) - 1:
+                lists = [given[:place] + given[place + 1 :] for place in reversed(range(len(given)))]
+            for each in lists:
+                patch = TextPatch(call.parts[0].start, call.parts[-1].end, ", ".join(each))
+                yield Change(0.5, _ARGUMENTS, "".join(sorted({*each} ^ {*given})), (patch,))
+
+    def _made_whole(self) -> Iterator[Change]:
+        """Numbers from a table, or from a division, that serve to count. The slip is often in several."""
+        setters = self.routine.statements if not self.statement.parent else [self.statement]
+        sizes = (t for term in self.scope.terms if _SIZED.fullmatch(term.word) for t in term.walk())
+        counts = self.scope.counts | {term.word for term in sizes if term.kind == "name"}
+        for form in ("{0} = int(round({0}))", "{0} = {0}.astype(int)"):
+            patches = []
+            for setter in (s for s in setters if s.parent and s.kind in ("assignment", "for")):
+                names = [name for name in setter.binds if name in counts and not _is_whole(setter)]
+                if names and (code := "; ".join(map(form.format, names))):
+                    patches.append(self._once_set(setter, code))
+            if patches:
+                yield Change(0.5 if self.statement.parent else 0, TYPE, form, tuple(patches))
+
+    def _once_set(self, setter: CodeStatement, code: str) -> TextPatch:
+        if setter.blocks:
+            return self.spelling.before(self.routine, setter.blocks[0][0], code)
+        return self.spelling.after(self.routine, setter, code)
+
+    def _in_one_sequence(self) -> Iterator[Change]:
+        """`zeros(n, n)` for `zeros((n, n))`, here or wherever it stands."""
+        patches: list[TextPatch] = []
+        for call in self.statement.all_terms if self.statement.parent else self.scope.terms:
+            if call.kind == "call" and _TAKE_ONE_SEQUENCE.fullmatch(call.word):
+                unnamed = [p for p in call.parts if not self.routine.text[: p.start].rstrip().endswith("=")]
+                items = [
+                    p for p in unnamed if not re.fullmatch(r"(?:\w+\.)?(?:complex|float|int)\d*", self.of(p))
+                ]
+                if len(items) > 1:
+                    start, end = items[0].start, items[-1].end
+                    patches += [TextPatch(start, start, "("), TextPatch(end, end, ")")]
+        if patches:
+            yield Change(0.5, _ARGUMENTS, "sequence", tuple(patches))
+
+    def _as_one_truth(self) -> Iterator[Change]:
+        for term in self._terms("binary"):
+            if term.word in ("and", "or"):
+                joined = f" {'&' if term.word == 'and' else '|'} ".join(f"({self.of(p)})" for p in term.parts)
+                yield Change(1, TYPE, "each", self.put(term, joined, Level.LOOSE))
+            elif term.level == Level.LOOSE:
+                for test in ("any", "all"):
+                    text = f"{self.spelling.numpy}{test}({self.of(term)})"
+                    yield Change(0.5, "a test of a whole array", test, self.put(term, text))
+        for term in (term for term in self._terms("call") if term.word in ("max", "min")):
+            own = f"{term.word}{'imum' * (len(term.parts) > 1)}"
+            yield Change(1, TYPE, own, (term.worded(self.spelling.numpy + own),))
+
+    def _called_or_not(self) -> Iterator[Change]:
+        for term in self._terms("call"):
+            after = term.word_at + len(term.word)
+            if (rest := self.routine.text[after : term.end]) in ("", "()"):
+                yield Change(0.5, _ARGUMENTS, f"call{rest}", (TextPatch(after, term.end, "()" * (not rest)),))
+            elif term.word == "shape":
+                yield Change(0.5, INDEX, "shape", (TextPatch(after, term.end, f"[{rest[1:-1]}]"),))
+
+    def _converted(self) -> Iterator[Change]:
+        for term in self._terms("name", "call", "list"):
+            is_value = not term.parent and self.statement.kind == "assignment"
+            if is_value and (term.kind == "list" or term.word in ("range", "map", "zip")):
+                yield Change(0.5, TYPE, "list", self.put(term, f"list({self.of(term)})"))
+            is_list = any(value.kind in ("list", "other") for value in self.scope.values.get(term.word, ()))
+            if is_list and not self.statement.sets(term) and term.is_within("binary", "index", "transpose"):
+                yield Change(
+                    0.5, TYPE, "as array", self.put(term, f"{self.spelling.numpy}array({term.word})")
+                )
+
+    def _with_the_rest(self) -> Iterator[Change]:
+        for names in (term for term in self._terms("list") if self.statement.sets(term) and term.parts):
+            end = names.parts[-1].end
+            yield Change(0.5, "values left over", "rest", (TextPatch(end, end, ", *_"),))
+
+
+def _shifted(bound: str, sign: str) -> str:
+    if bound.isdecimal():
+        return str(int(bound) + int(f"{sign}1"))
+    undone = re.sub(rf" *\{'-' if sign == '+' else '+'} *1$", "", bound)
+    return undone if undone != bound else f"{bound} {sign} 1"
+
+
+def _is_whole(setter: CodeStatement) -> bool:
+    """Or else it is no one number, so that it is best left alone."""
+    words = {term.word for term in setter.terms[0].walk()}
+    is_entry = bool(setter.target and setter.target.kind == "index")
+    return is_entry or bool(
+        words & {"int", "len", "range", "arange", "shape", "size", "astype", "ix_", "where"}
+    )
