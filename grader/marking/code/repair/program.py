@@ -263,6 +263,7 @@ class OwnRoutine:
                 is_shown = statement.kind == "other" and any(
                     _SHOWS.fullmatch(t.word) for t in statement.terms
                 )
+                is_shown &= ":=" not in self.of(statement)
             if is_shown:
                 found.add(statement)
         return found

@@ -12,6 +12,7 @@ _REAL = {"real", "imag", "abs", "angle", "size", "len", "length", "numel", "shap
 _PASSES = 3  # over the statements, since a loop may set a variable after its use
 _MOST_COLUMNS, _COLUMNS_BEYOND = 20, 3  # of a table, and how many may follow the last that is read
 _RECENT = 3  # statements
+_SIZED = re.compile(r"range|zeros|ones|empty|eye|identity|full|delete|ix_")
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]|\d+")
 
 
@@ -131,6 +132,15 @@ class RoutineScope:
         """Each different `x(i)`, by its text."""
         indexed = (term for term in self.terms if term.kind == "index" and term.parts[0].kind == "name")
         return {self.routine.of(term): term for term in indexed}
+
+    def is_a_table(self, name: str) -> bool:
+        return any(entry.parts[0].word == name and len(entry.parts) > 2 for entry in self.entries.values())
+
+    @cached_property
+    def sizes(self) -> set[str]:
+        """The variables that go to size an array or a range."""
+        sized = (term for term in self.terms if term.kind == "call" and _SIZED.fullmatch(term.word))
+        return {inner.word for term in sized for inner in term.walk() if inner.kind == "name"}
 
     @cached_property
     def by_text(self) -> dict[str, list[CodeStatement]]:

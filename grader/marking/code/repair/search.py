@@ -8,6 +8,7 @@ import numpy as np
 from grader.marking.code.cases import CaseCall
 from grader.marking.code.repair.bench import Bench
 from grader.marking.code.repair.edits import SmallEdit, edits_of
+from grader.marking.code.repair.edits.remedies import Complaint
 from grader.marking.code.repair.program import CodeStatement, gathered, patched
 from grader.marking.code.repair.ranking import EditQueue
 from grader.marking.code.repair.screening import QUICK_WORK, Screen
@@ -43,7 +44,7 @@ class _EditSearch:
         self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
         self._queue = EditQueue(screen, clues(bench, screen, self._reached_when_right()))
-        complaint = next((call.fault.message for call in screen.calls if call.fault), "")
+        complaint = next((_complaint(call) for call in screen.calls if call.outputs is None), None)
         for routine in bench.routines:
             run = set(filter(screen.runs, routine.statements))
             for edit in edits_of(routine, bench.spelling, complaint) if run else ():
@@ -94,6 +95,11 @@ class _EditSearch:
                 self._others.sort(key=lambda other: other is not call)  # it may catch the next near miss too
                 return False
         return True
+
+
+def _complaint(call: CaseCall) -> Complaint:
+    words = call.fault.message if call.fault else f"{call.part.reason} {call.part.staff_note}"
+    return Complaint(words, [output.name for output in call.key.task.outputs])
 
 
 def described(bench: Bench, edit: SmallEdit) -> Repair:

@@ -60,6 +60,14 @@ _OF_THE_OTHER_LANGUAGE = {
 _OPERATOR, _BRACKET = "an operator left out", "a bracket left out"
 _HABIT = "another language's way"
 _TAKEN_FOR_NAMES = {"lambda", "del", "from", "pass", "class", "global", "yield"}
+_MISREAD_TESTS = {
+    "text for a number": (r"""(\bcase +|== *)['"](\d)['"]""", r"\1\2"),
+    "a test of two values": (
+        r"([\w.]+(?:[(\[][^()[\]]*[)\]])? *==) *(\d) *(or|\|\|?) *(\d)\b(?! *=)",
+        r"\1 \2 \3 \1 \4",
+    ),
+}
+_HEADING = re.compile(r"\s*(?:def|function)\b[^(]*?(\w+) *\((?!self\b)")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKETS = [*_CLOSERS.values(), *_CLOSERS]
 _IMPORTS = {"np": "import numpy as np", **{name: f"import {name}" for name in ("numpy", "math", "cmath")}}
@@ -132,15 +140,19 @@ class TypedText:
             having = (n for n in (*suspects, *self._tokens) if any(t[0] == word for t in self._tokens[n]))
             number = next(having)
             found += self._imports(word) if f"name '{word}'" in message else ()
-            found += [*self._namesakes(number, word), *self._spellings(number, word, known, _LIKELY)]
+            found += [*self._namesakes(number, word), *self._in_reach(number, word)]
+            found += self._spellings(number, word, known, _SOONER)
         for number in (n for n in suspects if len(self._lines[n]) <= _LONGEST_LINE):
-            found += [*self._unshadowed(number), *self._joints(number, "*,")]
+            found += [*self._unshadowed(number), *self._left_out(number), *self._joints(number, "*,")]
         return sorted(found, key=lambda each: each.rarity)
 
     def unnoticed(self) -> list[Retyping]:
         """Those that raise no error: a block without its `end` takes the function's, and Octave takes `if a = b`."""
         found = list(self._ends())
         for number, tokens in self._tokens.items():
+            for kind, (pattern, meant) in _MISREAD_TESTS.items():
+                if re.search(pattern, self._lines[number][: tokens[-1].end()]):
+                    found.append(self._throughout(_LIKELY, kind, number, pattern, meant))
             for token in tokens if tokens[0][0] in ("if", "elseif", "while") else ():
                 if token[0] == "=":
                     found.append(self._put(_LIKELY, "= for ==", number, *token.span(), "=="))
@@ -269,6 +281,33 @@ class TypedText:
             pattern = rf"(?<![\w.])(?:(?:np|numpy|c?math)\.(?:linalg\.)?)?{word}\b"
         for spelling in spellings if {*names} & {*PYTHON_NAMES, *_IMPORTS} else ():
             yield self._throughout(_LIKELY, "another library's name", number, pattern, spelling)
+
+    def _in_reach(self, number: int, word: str) -> Iterator[Retyping]:
+        """A name that has its value elsewhere: in the object, in the caller, or before a `clear`."""
+        line, above = self._lines[number], [n for n in self._tokens if n < number]
+        if "self" in self._words:
+            yield Retyping(
+                _LIKELY, "self left out", number, re.sub(rf"(?<![\w.]){word}\b", f"self.{word}", line)
+            )
+        for earlier in (n for n in above if any(t[0] in ("clear", "clearvars") for t in self._tokens[n])):
+            typed = re.sub(r"\bclear(?:vars)?\b[^;,%]*[;,]? *", "", self._lines[earlier])
+            yield Retyping(_LIKELY, "clear within a function", earlier, typed)
+        headings = [(n, found[1]) for n in above if (found := _HEADING.match(self._lines[n]))]
+        for start, name in headings[-1:] if self._words[word] > 1 and len(self._tokens[number]) > 1 else ():
+            if self._words[name] > 1:
+                yield self._throughout(
+                    _SOONER, "a value not passed on", start, rf"\b{name} *\(", f"{name}({word}, "
+                )
+
+    def _left_out(self, number: int) -> Iterator[Retyping]:
+        """A statement that keeps no result, such as one that prints."""
+        tokens = self._tokens[number]
+        if (
+            re.match(r"[\w.]+ *\(", self._lines[number].lstrip())
+            and tokens[0][0] not in _KEYWORDS[self._language]
+        ):
+            typed = _indent(self._lines[number]) + "pass" * (self._language == "python")
+            yield Retyping(_USUAL, "a statement that fails, and is not needed", number, typed)
 
     def _unshadowed(self, number: int) -> Iterator[Retyping]:
         """A variable that has taken the name of a function which is called here."""

@@ -76,6 +76,8 @@ class AdditionEditor(editor.Editor):
             rarity = 2.0 if target and target.kind != "index" else 6.0
         elif term.is_count or term.is_compared or _is_top(term):
             rarity = 3.75 if term.is_count else 5.0
+        elif term.outer_word == self.routine.name and term.kind == "name":  # it calls itself
+            rarity = 1.5
         else:
             return
         for tail in (" - 1", " + 1"):

@@ -26,13 +26,21 @@ class HabitEditor(Editor):
 
     def _with_two_subscripts(self, term: CodeTerm) -> Iterator[Change]:
         array, place = term.parts
-        others = (entry for entry in self.scope.entries.values() if entry.parts[0].word == array.word)
-        if any(len(entry.parts) > 2 for entry in others):
+        if self.scope.is_a_table(array.word):
             one = self.of(place)
             for both in (f":, {one}", f"{one}, :", f"{one}, {one}"):
                 yield Change(2.5, INDEX, "two subscripts", (TextPatch(place.start, place.end, both),))
 
     def _in_matlab(self, term: CodeTerm) -> Iterator[Change]:
+        if term.kind == "call" and len(term.parts) == 1:
+            array = self.of(term.parts[0])
+            if term.word == "find":
+                yield Change(2, INDEX, "the first found", self.put(term, f"find({array}, 1)"))
+            for side in (1, 2) if term.word in ("length", "numel", "size") else ():
+                rarity = 1 if self.scope.is_a_table(array) and side == 1 else 3
+                yield Change(
+                    rarity, "the wrong size", f"size {side}", self.put(term, f"size({array}, {side})")
+                )
         if term.kind == "list" and len(term.parts) > 1 and not term.is_within("list"):
             yield Change(2.5, SHAPE, "turn", self.put(term, f"{self.of(term)}.'"))
         if term.level == Level.SUM and term.is_within("list"):  # [a - b] is one entry, and [a -b] two
@@ -84,6 +92,10 @@ class HabitEditor(Editor):
         elif term.kind == "index" and [part.kind for part in term.parts[1:]] == ["name", "name"]:
             array, rows, columns = map(self.of, term.parts)
             yield Change(3, INDEX, "a block", self.put(term, f"{array}[{numpy}ix_({rows}, {columns})]"))
+        elif term.kind == "call" and term.word in ("size", "shape") and term.parts and not term.is_array:
+            yield Change(2, "the wrong size", "len", self.put(term, f"len({self.of(term.parts[0])})"))
+        elif term.kind == "index" and term.parts[0].word in ("where", "nonzero"):
+            yield Change(2, INDEX, "the first found", self.put(term, f"{text}[0]"))
         elif term.word == "==" and not term.parent and self.statement.kind == "other":
             yield Change(0, "a test for an assignment", "assign", (term.worded("="),))
         elif term.word == "**" and self.of(term.parts[1]).strip("()") == "-1":

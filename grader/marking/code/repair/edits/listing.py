@@ -10,7 +10,7 @@ from grader.marking.code.repair.edits.additions import AdditionEditor
 from grader.marking.code.repair.edits.editor import Change
 from grader.marking.code.repair.edits.habits import HabitEditor
 from grader.marking.code.repair.edits.operations import OperationEditor
-from grader.marking.code.repair.edits.remedies import RemedyEditor
+from grader.marking.code.repair.edits.remedies import Complaint, RemedyEditor
 from grader.marking.code.repair.edits.statements import StatementEditor
 from grader.marking.code.repair.edits.values import ValueEditor
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, OwnRoutine, TextPatch, patched
@@ -45,8 +45,7 @@ class SmallEdit:
         return SmallEdit(self.routine, statements, self.change._replace(rarity=rarity, patches=patches))
 
 
-def edits_of(routine: OwnRoutine, spelling: Spelling, complaint: str = "") -> list[SmallEdit]:
-    """`complaint` is the error that the code raises, if it does."""
+def edits_of(routine: OwnRoutine, spelling: Spelling, complaint: Complaint | None = None) -> list[SmallEdit]:
     scope, found = RoutineScope(routine), list[SmallEdit]()
     repeats: dict[Hashable, list[SmallEdit]] = defaultdict(list)
     for statement in routine.statements:
@@ -91,7 +90,7 @@ def _makes_it_like_another(scope: RoutineScope, statement: CodeStatement, change
 
 
 def _changes(
-    scope: RoutineScope, spelling: Spelling, statement: CodeStatement, complaint: str
+    scope: RoutineScope, spelling: Spelling, statement: CodeStatement, complaint: Complaint | None
 ) -> Iterator[tuple[list[Hashable], Change]]:
     """Each with the families of its place. A slip made in one place may have been made in all of a family."""
     mirror = statement.parent, statement.shape

@@ -1,28 +1,44 @@
 """Edits that an error's own words call for. They are listed only for code that raised such an error."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from grader.marking.code.repair.edits.editor import INDEX, Change, Editor
-from grader.marking.code.repair.edits.habits import TYPE
+from grader.marking.code.repair.edits.habits import SHAPE, TYPE
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch
+from psa_matlabish.comparison.names import is_same_name
 
-_ARGUMENTS = "a call's arguments"
+_ARGUMENTS, _OUTPUTS, _FORGOTTEN = "a call's arguments", "a result not returned", "a forgotten statement"
 _TAKE_ONE_SEQUENCE = re.compile(r"zeros|ones|empty|array|matrix|concatenate|[hv]stack|column_stack|block|sum")
-_SIZED = re.compile(r"range|zeros|ones|empty|eye|identity|linspace|full|delete|ix_")
 _OF_WHOLE_NUMBERS = r"only integer|as an integer|indices must be|must be of integer|must be an integer"
 _OF_BOUNDS = r"out of (?:bound|range)|subscripts must be|index \(0|[Ii]ndex exceeds|positive integers"
 
 
+class Complaint(NamedTuple):
+    words: str
+    """Of the error, or of what is amiss with the outputs."""
+    outputs: Sequence[str]
+    """As the task names them."""
+
+
 class RemedyEditor(Editor):
-    def changes(self, complaint: str) -> Iterator[Change]:
+    def changes(self, complaint: Complaint) -> Iterator[Change]:
         remedies: dict[str, Callable[[], Iterator[Change]]] = {
             _OF_BOUNDS: self._within_bounds,
-            r"not defined|local variable|undefined": lambda: self._given_a_value(complaint),
+            r"not defined|local variable|undefined": lambda: self._given_a_value(complaint.words),
             r"not defined|positional argument|too many inputs": self._with_its_arguments,
         }
-        if not self.is_matlab:
+        if self.is_matlab:
             remedies |= {
+                r"too many outputs": lambda: self._with_its_outputs(complaint.outputs),
+                r"nonconformant|dimensions? m": self._joined_the_other_way,
+            }
+        else:
+            remedies |= {
+                r"None|as a tuple": lambda: self._returning(complaint.outputs),
+                r"is text": self._unformatted,
                 _OF_WHOLE_NUMBERS: self._made_whole,
                 r"TypeError|AxisError|ValueError": self._in_one_sequence,
                 r"truth value": self._as_one_truth,
@@ -31,7 +47,7 @@ class RemedyEditor(Editor):
                 r"too many values": self._with_the_rest,
             }
         for pattern, remedy in remedies.items():
-            if re.search(pattern, complaint):
+            if re.search(pattern, complaint.words):
                 yield from remedy()
 
     def _terms(self, *kinds: str) -> list[CodeTerm]:
@@ -64,11 +80,15 @@ class RemedyEditor(Editor):
         if name in ("i", "j") and name not in self.scope.variables:
             for term in (term for term in self._terms("name") if term.word == name):
                 yield Change(0, "j for 1j", "1j", self.put(term, self.spelling.j))
+        elif name in statement.reads and name in statement.all_changes and statement.kind == "while":
+            yield Change(
+                0.5, _FORGOTTEN, "start", (self.spelling.before(self.routine, statement, f"{name} = 1"),)
+            )
         elif name in (*statement.changes, *statement.binds) and statement.parent and not statement.blocks:
             for loop in (each for each in statement.around() if each.is_loop):
                 for start in ("0", "[]"):
                     patches = (self.spelling.before(self.routine, loop, f"{name} = {start}"),)
-                    yield Change(1, "a forgotten statement", "start", patches)
+                    yield Change(1, _FORGOTTEN, "start", patches)
 
     def _with_its_arguments(self) -> Iterator[Change]:
         statement = self.statement
@@ -92,8 +112,11 @@ class RemedyEditor(Editor):
     def _made_whole(self) -> Iterator[Change]:
         """Numbers from a table, or from a division, that serve to count. The slip is often in several."""
         setters = self.routine.statements if not self.statement.parent else [self.statement]
-        sizes = (t for term in self.scope.terms if _SIZED.fullmatch(term.word) for t in term.walk())
-        counts = self.scope.counts | {term.word for term in sizes if term.kind == "name"}
+        counts = (
+            self.scope.counts
+            | self.scope.sizes
+            | {t.parts[-1].word for t in self.scope.terms if t.word == "linspace" and t.parts}
+        )
         for form in ("{0} = int(round({0}))", "{0} = {0}.astype(int)"):
             patches = []
             for setter in (s for s in setters if s.parent and s.kind in ("assignment", "for")):
@@ -159,6 +182,59 @@ class RemedyEditor(Editor):
         for names in (term for term in self._terms("list") if self.statement.sets(term) and term.parts):
             end = names.parts[-1].end
             yield Change(0.5, "values left over", "rest", (TextPatch(end, end, ", *_"),))
+            for name in names.parts:
+                yield Change(0.75, "values left over", "skip", (TextPatch(name.start, name.start, "_, "),))
+
+    def _returning(self, wanted: Sequence[str]) -> Iterator[Change]:
+        """What it prints at its end, or what the task names, or what it set last."""
+        function = self.statement
+        if function.kind != "function" or function.name == "__init__":
+            return
+        last = function.blocks[0][-1]
+        printed = re.findall(r"[\w.]+", self.of(last)) if last.kind == "other" else []
+        set_last = [each.binds for each in function.walk() if each.kind == "assignment"][-1:]
+        named = [name for output in wanted for name in self.scope.variables if is_same_name(name, output)]
+        for names in (
+            named,
+            [name for name in dict.fromkeys(printed) if name in self.scope.variables],
+            *set_last,
+        ):
+            code = f"return {', '.join(names)}"
+            if names and last.kind == "return":
+                yield Change(0, _OUTPUTS, code, (TextPatch(last.start, last.end, code),))
+            elif names:
+                yield Change(0, _OUTPUTS, code, (self.spelling.after(self.routine, last, code),))
+        if last.kind == "other" and not last.blocks:
+            yield Change(0.5, _OUTPUTS, "return", (TextPatch(last.start, last.start, "return "),))
+
+    def _unformatted(self) -> Iterator[Change]:
+        patches: list[TextPatch] = []
+        for term in self._terms("other", "call") if self.statement.kind == "return" else ():
+            if field := re.fullmatch(r"""f['"][^{]*\{([^{}:]+)[^{]*|str\((.*)\)""", self.of(term)):
+                patches += self.put(term, field[1] or field[2])
+        if patches:
+            yield Change(0, "text for a number", "number", tuple(patches))
+
+    def _with_its_outputs(self, wanted: Sequence[str]) -> Iterator[Change]:
+        """Those that the task names, or that a caller in the same file does; or else those set last."""
+        function, text = self.statement, self.routine.text
+        heading = re.compile(r"function +(?:[^=(\n]*= *)?").match(text, function.start)
+        if function.kind != "function" or not heading:
+            return
+        asked = re.findall(rf"\[([\w ,]+)\] *= *{function.name}\(", text)
+        others = [name for name in self.scope.variables if name not in (*function.binds, *function.outputs)]
+        lists = [wanted, *(re.findall(r"\w+", each) for each in asked)]
+        for names in (*lists, *([*function.outputs, name] for name in reversed(others))):
+            if {*names} <= {*self.scope.variables}:
+                patch = TextPatch(*heading.span(), f"function [{', '.join(names)}] = ")
+                yield Change(0 if names in lists else 1.5, _OUTPUTS, "outputs", (patch,))
+
+    def _joined_the_other_way(self) -> Iterator[Change]:
+        for items in (term.parts for term in self._terms("list") if not self.statement.sets(term)):
+            gaps = [TextPatch(one.end, other.start, "") for one, other in pairwise(items)]
+            if gaps and items[0].kind != "list":
+                joint = ", " if ";" in self.routine.text[gaps[0].start : gaps[0].end] else "; "
+                yield Change(0.5, SHAPE, joint, tuple(gap._replace(text=joint) for gap in gaps))
 
 
 def _shifted(bound: str, sign: str) -> str:

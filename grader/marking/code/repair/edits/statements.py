@@ -185,7 +185,8 @@ class StatementEditor(Editor):
             }:  # set once, for every pass
                 inner = (s for s in loop.walk() if s.loop is not loop and s.binds == statement.binds)
                 is_summed = any({*s.binds} & {*s.reads} or (s.sign and s.sign.text != "=") for s in inner)
-                rarity = 1 if is_summed else 3.5
+                is_stale = not loop.all_changes.isdisjoint(statement.reads)
+                rarity = 1 if is_summed else 2 if is_stale else 3.5
                 yield Change(
                     rarity, _MISPLACED, "into the loop", (spelling.before(routine, loop.blocks[0][0], code),)
                 )

@@ -149,7 +149,8 @@ class ValueEditor(Editor):
         """The table of lines, if this may be meant for the number of buses in it."""
         scope, words = self.scope, [inner.word for inner in term.walk()]
         tables, is_size = [word for word in words if word in scope.inputs], not _SIZES.isdisjoint(words)
-        if not tables and scope.is_counting(self.statement) and (is_size or term.kind == "name"):
+        is_a_count = scope.is_counting(self.statement) or {*self.statement.binds} <= scope.sizes
+        if not tables and is_a_count and (is_size or term.kind == "name"):
             tables, is_size = [name for name in scope.inputs if name in scope.unread_columns], True
         return tables[0] if tables and is_size else ""
 
