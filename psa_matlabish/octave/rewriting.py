@@ -113,6 +113,8 @@ class Rewriter:
                 self._note_string(node)
             elif kind == "matrix":
                 edits += _string_array(node)
+            elif kind == "comment" and _follows_a_row(node):
+                edits.append(blanked(node))
             elif kind == "for_statement":
                 edits += self._loop_over_strings(node)
             elif kind == "arguments_statement":
@@ -308,3 +310,11 @@ def _defaults(block: Node) -> str:
         if turned := {"(:,1)": "(:)", "(1,:)": "(:).'"}.get(size.replace(" ", "")):
             text += f"if ~({is_absent}) && isnumeric({name}), {name} = {name}{turned}; end, "
     return text
+
+
+def _follows_a_row(comment: Node) -> bool:
+    """After `; % …` in a matrix, Octave 7 takes a row that begins with a name for a command."""
+    holder = comment.parent
+    if not holder or holder.type not in ("matrix", "cell"):
+        return False
+    return (holder.text or b"")[: comment.start_byte - holder.start_byte].rstrip().endswith(b";")

@@ -90,6 +90,11 @@ def test_a_prompt_with_no_answer_stops_clearly(run):
     assert result.variables["x"] == 2
 
 
+def test_a_row_may_begin_with_a_name_after_a_comment(values):
+    found = values("w = 7; A = [1 2;  % speed\n w 0;  % angle\n w -1]; c = {1;  % one\n w }; n = c{2};")
+    assert (found["A"], found["n"]) == ([[1, 2], [7, 0], [7, -1]], 7)
+
+
 def test_matlab_spellings_that_octave_reads_otherwise(values):
     found = values(
         """do = 3; a = do--2; b = --do; s.do = do; path = "a\\new"; label = "Bus "; t = label + 4 + ": " + ...

@@ -18,6 +18,7 @@ from grader.marking.code.repair.program import (
 _OPERATOR = re.compile(r"(?:[\s)\\]|#.*)*(\*\*|//|[<>=!]=|and|or|.)")
 _SIGN = re.compile(r"[\s)]*([-+*/@]*=)")
 _MATHEMATICS = re.compile(r"complex|exp|sqrt|(np|numpy|c?math)\.(?!load|gen)[\w.]+")
+_LIBRARY = re.compile(r"(?:np|numpy|c?math|scipy|sp|s?la|spla|LA|linalg|integrate|optimize|plt)(?:\.\w+)*")
 _KINDS: dict[type, StatementKind] = {
     ast.For: "for",
     ast.While: "while",
@@ -135,8 +136,7 @@ class _PythonReader:
 
     def _owner(self, node: ast.expr) -> list[CodeTerm]:
         """What stands before a dot, unless it is a library."""
-        is_library = re.fullmatch(r"(?:np|numpy|c?math|scipy|sp|la|plt)(?:\.\w+)*", ast.unparse(node))
-        return [] if is_library else [self._term(node)]
+        return [] if _LIBRARY.fullmatch(ast.unparse(node)) else [self._term(node)]
 
     def _grouped(self, term: CodeTerm, start: int, end: int) -> CodeTerm:
         """Python's tree has no node for brackets."""

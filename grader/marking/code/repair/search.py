@@ -44,7 +44,7 @@ class _EditSearch:
         self._limit = max(_LIMIT_FACTOR * work, _LEAST_LIMIT)
         self._cheap: CaseCall | None = None
         self._queue = EditQueue(screen, clues(bench, screen, self._reached_when_right()))
-        complaint = next((_complaint(call) for call in screen.calls if call.outputs is None), None)
+        complaint = _complaint(next((call for call in screen.calls if call.outputs is None), screen.call))
         for routine in bench.routines:
             run = set(filter(screen.runs, routine.statements))
             for edit in edits_of(routine, bench.spelling, complaint) if run else ():

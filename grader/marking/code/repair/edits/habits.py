@@ -34,8 +34,6 @@ class HabitEditor(Editor):
     def _in_matlab(self, term: CodeTerm) -> Iterator[Change]:
         if term.kind == "call" and len(term.parts) == 1:
             array = self.of(term.parts[0])
-            if term.word == "find":
-                yield Change(2, INDEX, "the first found", self.put(term, f"find({array}, 1)"))
             for side in (1, 2) if term.word in ("length", "numel", "size") else ():
                 rarity = 1 if self.scope.is_a_table(array) and side == 1 else 3
                 yield Change(
@@ -94,8 +92,6 @@ class HabitEditor(Editor):
             yield Change(3, INDEX, "a block", self.put(term, f"{array}[{numpy}ix_({rows}, {columns})]"))
         elif term.kind == "call" and term.word in ("size", "shape") and term.parts and not term.is_array:
             yield Change(2, "the wrong size", "len", self.put(term, f"len({self.of(term.parts[0])})"))
-        elif term.kind == "index" and term.parts[0].word in ("where", "nonzero"):
-            yield Change(2, INDEX, "the first found", self.put(term, f"{text}[0]"))
         elif term.word == "==" and not term.parent and self.statement.kind == "other":
             yield Change(0, "a test for an assignment", "assign", (term.worded("="),))
         elif term.word == "**" and self.of(term.parts[1]).strip("()") == "-1":

@@ -12,6 +12,7 @@ from psa_matlabish.comparison.names import is_same_name
 
 _ARGUMENTS, _OUTPUTS, _FORGOTTEN = "a call's arguments", "a result not returned", "a forgotten statement"
 _TAKE_ONE_SEQUENCE = re.compile(r"zeros|ones|empty|array|matrix|concatenate|[hv]stack|column_stack|block|sum")
+_FIND = ("where", "nonzero")
 _OF_WHOLE_NUMBERS = r"only integer|as an integer|indices must be|must be of integer|must be an integer"
 _OF_BOUNDS = r"out of (?:bound|range)|subscripts must be|index \(0|[Ii]ndex exceeds|positive integers"
 
@@ -27,6 +28,7 @@ class RemedyEditor(Editor):
     def changes(self, complaint: Complaint) -> Iterator[Change]:
         remedies: dict[str, Callable[[], Iterator[Change]]] = {
             _OF_BOUNDS: self._within_bounds,
+            r"should be one number|size-1|length-1|scalar": self._the_first_found,
             r"not defined|local variable|undefined": lambda: self._given_a_value(complaint.words),
             r"not defined|positional argument|too many inputs": self._with_its_arguments,
         }
@@ -73,6 +75,13 @@ class RemedyEditor(Editor):
             if [part.word for part in term.parts[1:]] == ["0"] and not statement.sets(term):
                 yield Change(2, INDEX, "whole", self.instead(term, term.parts[0]))
 
+    def _the_first_found(self) -> Iterator[Change]:
+        for term in self._terms("call", "index"):
+            if term.word == "find" and len(term.parts) == 1:
+                yield Change(0, INDEX, "first", (TextPatch(term.end - 1, term.end - 1, ", 1"),))
+            elif term.word == "flatnonzero" or (term.kind == "index" and term.parts[0].word in _FIND):
+                yield Change(0, INDEX, "first", self.put(term, f"{self.of(term)}[0]"))
+
     def _given_a_value(self, complaint: str) -> Iterator[Change]:
         """A sum or a list that was never started, or one of Python's that MATLAB would make as it goes."""
         statement = self.statement
@@ -112,11 +121,11 @@ class RemedyEditor(Editor):
     def _made_whole(self) -> Iterator[Change]:
         """Numbers from a table, or from a division, that serve to count. The slip is often in several."""
         setters = self.routine.statements if not self.statement.parent else [self.statement]
-        counts = (
-            self.scope.counts
-            | self.scope.sizes
-            | {t.parts[-1].word for t in self.scope.terms if t.word == "linspace" and t.parts}
-        )
+        scope = self.scope
+        counts = scope.counts | scope.sizes
+        counts.update(term.parts[-1].word for term in scope.terms if term.word == "linspace" and term.parts)
+        if self.statement.kind == "assignment":  # a helper may be what counts with them
+            counts.update(self.statement.binds)
         for form in ("{0} = int(round({0}))", "{0} = {0}.astype(int)"):
             patches = []
             for setter in (s for s in setters if s.parent and s.kind in ("assignment", "for")):
@@ -160,7 +169,9 @@ class RemedyEditor(Editor):
             yield Change(1, TYPE, own, (term.worded(self.spelling.numpy + own),))
 
     def _called_or_not(self) -> Iterator[Change]:
-        for term in self._terms("call"):
+        for term in (
+            t for t in self._terms("call", "name") if t.kind == "call" or t.word.startswith("self.")
+        ):
             after = term.word_at + len(term.word)
             if (rest := self.routine.text[after : term.end]) in ("", "()"):
                 yield Change(0.5, _ARGUMENTS, f"call{rest}", (TextPatch(after, term.end, "()" * (not rest)),))
@@ -169,8 +180,10 @@ class RemedyEditor(Editor):
 
     def _converted(self) -> Iterator[Change]:
         for term in self._terms("name", "call", "list"):
-            is_value = not term.parent and self.statement.kind == "assignment"
-            if is_value and (term.kind == "list" or term.word in ("range", "map", "zip")):
+            is_value = self.statement.kind == "assignment" and not self.statement.sets(term)
+            if is_value and (
+                (term.kind == "list" and not term.parent) or term.word in ("range", "map", "zip")
+            ):
                 yield Change(0.5, TYPE, "list", self.put(term, f"list({self.of(term)})"))
             is_list = any(value.kind in ("list", "other") for value in self.scope.values.get(term.word, ()))
             if is_list and not self.statement.sets(term) and term.is_within("binary", "index", "transpose"):

@@ -6,7 +6,9 @@ from contextlib import ExitStack
 from grader.marking.code.judging import CaseKey
 from grader.marking.code.repair.bench import Bench
 from grader.marking.code.repair.search import Repair
-from grader.marking.code.repair.typos import Retyping, TypedText
+from grader.marking.code.repair.typos.run_errors import FailingText
+from grader.marking.code.repair.typos.syntax_errors import UnparsedText
+from grader.marking.code.repair.typos.text import Retyping
 from grader.model.results import SlipLine
 from grader.runners.code import SubmittedCode
 from problems.model.task import Task
@@ -16,7 +18,7 @@ _WORK_TO_PARSE, _WORK_TO_RUN = 2_000_000, 400_000  # code that parses has the ot
 _READING_WORK = 3  # for each character of a file that is parsed again
 _TRIAL_WORK = 300_000
 _MOST_SCREENED = 4  # cases
-_MOST_CHARACTERS = 100_000
+_MOST_CHARACTERS = 60_000  # of the file; a notebook's prose counts
 
 
 def retypings(
@@ -26,13 +28,13 @@ def retypings(
     home, text, line = (fault and code.typed_at(fault)) or (file, code.texts[file], 0)
     if len(text) > _MOST_CHARACTERS:
         return
-    work, source = _WORK_TO_RUN, TypedText(text, code.language)
+    work = _WORK_TO_RUN
     if not fault:
-        listed = source.unnoticed()
+        listed = FailingText(text, code.language).unnoticed()
     elif code.edited(home, text).parses(home):
-        listed = source.to_run(line - 1 if line else None, fault.message)
+        listed = FailingText(text, code.language).retypings(line - 1 if line else None, fault.message)
     else:
-        work, listed = _WORK_TO_PARSE, source.to_parse(line - 1)
+        work, listed = _WORK_TO_PARSE, UnparsedText(text, code.language).retypings(line - 1)
     with ExitStack() as stack:
         bench, tried, may_be_unsure = None, {text}, True
         for retyping in listed:
