@@ -1,4 +1,4 @@
-"""Slips that stop the code with an error, or keep it from parsing. Each program is right once it is mended."""
+"""Beginners' slips, most of which stop the code or keep it from parsing. Each program is right once it is mended."""
 
 import random
 import re
@@ -107,6 +107,19 @@ def economic_dispatch(cost, limits, B, demand):
 CHECKED_M = FAULT_M.replace("If = 1", "arguments\n    Zbus\n    k (1, 1)\n    Zf = 0\nend\nIf = 1").replace(
     "V = 1 - Zbus(:, k) * If;", "for m = 1:length(Zbus)\n    V(m) = 1 - Zbus(m, k) * If;\nend"
 )
+YBUS_IN_LISTS = re.sub(r"Y\[(\w), (\w)\]", r"Y[\1][\2]", YBUS).replace(
+    "np.zeros((n, n), dtype=complex)", "[[0] * n for _ in range(n)]"
+)
+KRON_IN_PLACE = """def eliminate(Y, p):
+    Y[:] = Y - Y[:, [p]] * Y[p] / Y[p, p]
+def kron_reduce(Y, n):
+    for p in range(n):
+        eliminate(Y, p)
+    return Y[n:, n:]
+"""
+FAULT_BY_LOGS = "from cmath import exp, log\n" + FAULT.replace(
+    "1 / (Zbus[k - 1, k - 1] + Zf)", "exp(-log(complex(Zbus[k - 1, k - 1] + Zf)))"
+)
 TASK_OF = {"build_ybus": "ybus", "kron_reduce": "kron", "bus_fault": "fault", "economic_dispatch": "dispatch"}
 
 SLIPS = [
@@ -169,6 +182,19 @@ SLIPS = [
     ("a row for a column", YBUS_M, "[1/a; -1]", "[1/a, -1]"),
     ("an index or a bound", YBUS_M, "1:size(linedata, 1)", "0:size(linedata, 1) - 1"),
     ("an index or a bound", KRON_M, "n - 1", "n"),
+    ("a loop of one pass", YBUS_M, "for k = 1:size(linedata, 1)", "rows = size(linedata, 1);\nfor k = rows"),
+    ("two comparisons in a chain", KRON_M, "n > 0", "0 < n < 99"),
+    (
+        "another language's way",
+        YBUS_M,
+        "a = 1;",
+        "a = 1;\n    else if a < 0\n a = -a;\n    else if a > 9\n a = 9;",
+    ),
+    ("a row for a column", DISPATCH, "cost[:, ", "cost[:]["),
+    ("one list for every row", YBUS_IN_LISTS, "[[0] * n for _ in range(n)]", "[[0] * n] * n"),
+    ("an operator", KRON_AT_ONCE, " @ ", " * "),
+    ("a result not returned", KRON_IN_PLACE, "Y[:] =", "Y ="),
+    ("math for cmath", FAULT_BY_LOGS, "from cmath", "from math"),
     ("clear within a function", FAULT_M, "If = 1", "clear all\nIf = 1"),
     ("a result not returned", FAULT_M, "[If, V] =", "If ="),
     ("an index or a bound", CHECKED_M, "1:length(Zbus)", "2:length(Zbus)"),

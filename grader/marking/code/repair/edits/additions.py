@@ -119,6 +119,10 @@ class AdditionEditor(editor.Editor):
                 yield self._followed(term, 3, SHARED, ".copy()", Level.ATOM)
         elif term.outer_word == "max" or term.is_compared:
             yield self._called(term, 3, FUNCTION, "abs")
+            if (
+                self.is_matlab and term.word == "abs" and term.is_compared
+            ):  # a vector's test must hold for all
+                yield self._called(term, 1.5, "a test of a whole array", "max")
 
     def _is_in_degrees(self, value: CodeTerm) -> bool:
         return bool(_GIVES_DEGREES.search(self.of(value)))

@@ -66,6 +66,10 @@ class HabitEditor(Editor):
             is_kept = any(t.word == name and t.outer_word == "append" for t in self.scope.terms)
             anew = f"= {name} {sign.text[:-1]} {self.held(value, Level.PRODUCT)}"
             yield Change(0.5 if is_kept else 3, SHARED, "anew", (TextPatch(sign.start, value.end, anew),))
+        elif name in self.scope.inputs and not any(s.kind == "return" for s in self.routine.statements):
+            yield Change(
+                0.5, "a result not returned", "in place", (TextPatch(target.end, target.end, "[:]"),)
+            )
         elif "=" in between and value.kind in ("call", "list", "binary"):  # P = Q = zeros(n)
             each = between.replace("=", f"= {self.of(value)};", between.count("=") - 1)
             yield Change(1, SHARED, "apart", (TextPatch(sign.end, value.start, f" {self.of(value)};{each}"),))

@@ -106,7 +106,8 @@ def _changes(
         families = [(mirror, place), *_families(scope.routine, statement, term)]
         for change in (change for editor in editors for change in editor.changes(term)):
             is_weight = change.action == "*2" and term.is_within(Level.SUM)
-            yield [*families, *[("weights", statement)] * is_weight], change
+            is_lookalike = change.action.partition(">")[2] in spelling.operators.get(term.word, ())
+            yield [*families, *[("alike", statement)] * (is_weight or is_lookalike)], change
 
 
 def _families(routine: OwnRoutine, statement: CodeStatement, term: CodeTerm) -> Iterator[Hashable]:

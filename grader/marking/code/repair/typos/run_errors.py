@@ -1,7 +1,7 @@
 """Retypings of a file that parses, and then fails."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from itertools import pairwise
 
@@ -18,28 +18,44 @@ from grader.marking.code.repair.typos.text import (
 )
 from grader.runners.usual_names import PYTHON_NAMES, SYNONYMS
 
-_MISREAD_TESTS = {
+_VALUE = r"(?<![\w.])([\w.]+(?:[(\[][^()[\]\n]*[)\]])?)"
+_IN_BOTH = {
     "text for a number": (r"""(\bcase +|== *)['"](\d)['"]""", r"\1\2"),
-    "a test of two values": (
-        r"(?<![\w.])([\w.]+(?:[(\[][^()[\]\n]*[)\]])? *==) *(\d) *(or|\|\|?) *(\d)\b(?! *=)",
-        r"\1 \2 \3 \1 \4",
-    ),
+    "a test of two values": (rf"{_VALUE} *== *(\d) *(or|\|\|?) *(\d)\b(?! *=)", r"\1 == \2 \3 \1 == \4"),
+}
+# What runs, and never means what its writer thought. Each is a pattern, and what was meant.
+_MISREAD = {
+    "python": {
+        **_IN_BOTH,
+        "a row for a column": (r"\[:\]\[", "[:, "),
+        "one list for every row": (r"\[(\[[\w.]+\] *\* *\w+)\] *\* *(\w+)", r"[\1 for _ in range(\2)]"),
+    },
+    "matlab": {
+        **_IN_BOTH,
+        "a loop of one pass": (r"(?m)^( *for +\w+ *= *)(\w+ *(?:%.*)?)$", r"\g<1>1:\2"),
+        "two comparisons in a chain": (rf"([<>]=?) *{_VALUE} *([<>]=?)", r"\1 \2 && \2 \3"),
+    },
 }
 _HEADING = re.compile(r"\s*(?:def|function)\b[^(]*?(\w+) *\((?!self\b)")
+_OF_COMPLEX_NUMBERS = {"from math import": "from cmath import", r"(?m)^import math$": "import cmath as math"}
 _IMPORTS = {"np": "import numpy as np", **{name: f"import {name}" for name in ("numpy", "math", "cmath")}}
 
 
 class FailingText(TypedText):
-    def retypings(self, line: int | None, message: str) -> list[Retyping]:
-        """For an error that is raised at that line, or at none."""
+    def retypings(self, line: int | None, message: str, files: Iterable[str] = ()) -> list[Retyping]:
+        """For an error that is raised at that line, or at none. `files` are the names of those handed in."""
         found, suspects = self.unnoticed(), [] if line is None else self.at_and_before(line)[:1]
-        known = [*self.words, *KEYWORDS[self.language], *LIBRARY[self.language]]
+        known = [*self.words, *files, *KEYWORDS[self.language], *LIBRARY[self.language]]
         for word in [word for word in re.findall(r"'(\w+)'", message) if word in self.words][::-1][:2]:
             having = (n for n in (*suspects, *self.tokens) if any(t[0] == word for t in self.tokens[n]))
             number = next(having)
             found += self._imports(word) if f"name '{word}'" in message else ()
             found += [*self._namesakes(number, word), *self._in_reach(number, word)]
             found += self.spellings(number, word, known, SOONER)
+        for number in self.tokens if self.language == "python" and "complex" in message else ():
+            for real, meant in _OF_COMPLEX_NUMBERS.items():
+                if re.match(real, self.lines[number]):
+                    found.append(self.throughout(LIKELY, "math for cmath", number, real, meant))
         for number in (n for n in suspects if len(self.lines[n]) <= LONGEST_LINE):
             found += [*self._unshadowed(number), *self._left_out(number), *self.joints(number, "*,")]
         return sorted(found, key=lambda each: each.rarity)
@@ -48,7 +64,7 @@ class FailingText(TypedText):
         """Those that raise no error: a block without its `end` takes the function's, and Octave takes `if a = b`."""
         found = list(self.ends())
         for number, tokens in self.tokens.items():
-            for kind, (pattern, meant) in _MISREAD_TESTS.items():
+            for kind, (pattern, meant) in _MISREAD[self.language].items():
                 if re.search(pattern, self.lines[number][: tokens[-1].end()]):
                     found.append(self.throughout(LIKELY, kind, number, pattern, meant))
             for token in tokens if tokens[0][0] in ("if", "elseif", "while") else ():

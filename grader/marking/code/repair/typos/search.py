@@ -10,7 +10,7 @@ from grader.marking.code.repair.typos.run_errors import FailingText
 from grader.marking.code.repair.typos.syntax_errors import UnparsedText
 from grader.marking.code.repair.typos.text import Retyping
 from grader.model.results import SlipLine
-from grader.runners.code import SubmittedCode
+from grader.runners.code import SubmittedCode, stem
 from problems.model.task import Task
 from psa_matlabish.execution.faults import Fault
 
@@ -32,7 +32,9 @@ def retypings(
     if not fault:
         listed = FailingText(text, code.language).unnoticed()
     elif code.edited(home, text).parses(home):
-        listed = FailingText(text, code.language).retypings(line - 1 if line else None, fault.message)
+        listed = FailingText(text, code.language).retypings(
+            line - 1 if line else None, fault.message, map(stem, code.texts)
+        )
     else:
         work, listed = _WORK_TO_PARSE, UnparsedText(text, code.language).retypings(line - 1)
     with ExitStack() as stack:

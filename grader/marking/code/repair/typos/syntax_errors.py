@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from grader.marking.code.repair.typos.text import (
     KEYWORDS,
@@ -60,6 +60,7 @@ class UnparsedText(TypedText):
         last_rows = [n for n in rows if not self.tokens[n][0]["word"] or len(self.tokens[n]) > 1][-1:]
         suspects = [*dict.fromkeys([*self.at_and_before(line), *odd[:_MOST_ODD_LINES], *last_rows])]
         found = [] if any(in_all) else [*self.ends(anywhere=True), *self._keywords(suspects)]
+        found += self._habits(suspects)
         for away, number in enumerate(n for n in suspects if len(self.lines[n]) <= LONGEST_LINE):
             wanted = tuple(own - total for own, total in zip(surpluses[number], in_all, strict=True))
             for each in (*self._marks(number), *self._layouts(number), *self.joints(number, "*,+-:")):
@@ -94,14 +95,19 @@ class UnparsedText(TypedText):
         for quote in [quote for quote in "'\"" if line.count(quote) % 2]:
             for mark in reversed([*re.finditer(r"[),\]}]|(?<=[(,\[{=])|$", line)]):
                 yield self.put(USUAL, "a quote left out", number, mark.start(), mark.start(), quote)
-        for theirs, ours in _OF_THE_OTHER_LANGUAGE[self.language].items():
-            if (habit := self.throughout(SOONER, _HABIT, number, theirs, ours)).typed != line:
-                yield from (habit._replace(rarity=LIKELY, everywhere=None), habit)
         for word in (
             sorted({token[0] for token in tokens} & _TAKEN_FOR_NAMES) if self.language == "python" else ()
         ):
             pattern = rf"\b{word}\b(?! +\w+ *[:,])"
             yield self.throughout(LIKELY, "a reserved word as a name", number, pattern, f"{word}_")
+
+    def _habits(self, suspects: list[int]) -> Iterator[Retyping]:
+        """Mended in one line, or throughout. `else if` is far above the error that it causes."""
+        for theirs, ours in _OF_THE_OTHER_LANGUAGE[self.language].items():
+            codes = ((n, self.lines[n][: self.tokens[n][-1].end()]) for n in (*suspects, *self.tokens))
+            for number in islice((n for n, code in codes if re.search(theirs, code)), 1):
+                habit = self.throughout(SOONER if number in suspects else RARE, _HABIT, number, theirs, ours)
+                yield from (habit._replace(rarity=habit.rarity - SOONER, everywhere=None), habit)
 
     def _keywords(self, suspects: list[int]) -> Iterator[Retyping]:
         """One that opens a line may be misspelt far above the error that it causes."""
