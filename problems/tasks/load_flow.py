@@ -9,7 +9,7 @@ from problems.model.draws import Draw
 from problems.model.parts import Tolerance
 from problems.model.task import Ban, Case, Output, Probe, Results, Slip, Symptom, Task
 from problems.tasks import drawn_networks as drawn
-from problems.tasks.drawn_networks import HALF_B, TAP, TO, R, X
+from problems.tasks.drawn_networks import FROM, HALF_B, TAP, TO, R, X
 from problems.tasks.matrices import LINEDATA, TAP_MODEL
 from psa_matlabish.core import load_flow
 from psa_matlabish.core.arrays import Floats
@@ -119,6 +119,12 @@ def _scaled(
     return gives
 
 
+def _charged_at(end: int, busdata: Floats, linedata: Floats, basemva: float) -> Results:
+    """Each line's charging as one capacitor, from that end to the reference."""
+    capacitors = [[row[end], 0, 0, -1 / row[HALF_B], 0, 1] for row in linedata if row[HALF_B]]
+    return _flow(busdata, np.vstack([linedata * (np.arange(6) != HALF_B), *capacitors]), basemva)
+
+
 def _first_iteration(busdata: Floats, linedata: Floats, basemva: float) -> Results:
     first = next(load_flow.newton(Grid.from_tables(busdata, linedata, basemva)))
     return first.Vm, np.degrees(first.delta)
@@ -136,6 +142,7 @@ def _flat_start(codes: tuple[int, ...], busdata: Floats, linedata: Floats, basem
     return _flow(buses, linedata, basemva)
 
 
+_BOTH_ENDS = "Add jB/2 to Ybus at each end of a line."
 _SET_VOLTAGES = "The slack and the generators keep the Vm that busdata gives."
 _SLACK_ROW = [1, 1, 1.05, 0, 0, 0, 0, 0, 0, 0, 0]
 _ONE_LOAD = Case(
@@ -251,7 +258,8 @@ NEWTON = Task(
             _scaled(dict.fromkeys((QD, QG, QSH), -1)),
         ),
         Slip("injected Mvar left out", "Add column 11 to the scheduled Q.", _scaled({QSH: 0})),
-        Slip("charging left out", "Add jB/2 to Ybus at each end of a line.", _scaled(line={HALF_B: 0})),
+        Slip("charging left out", _BOTH_ENDS, _scaled(line={HALF_B: 0})),
+        *(Slip("charging at one end only", _BOTH_ENDS, partial(_charged_at, end)) for end in (FROM, TO)),
         Slip("charging halved", "Column 5 is already half of B.", _scaled(line={HALF_B: 0.5})),
         Slip("tap left out", "Use the tap in column 6.", _scaled(line={TAP: 0})),
         Slip(

@@ -106,6 +106,7 @@ def test_the_line_is_given_by_its_cell_in_a_notebook_and_through_a_helper(marker
         ("euler", ("np.degrees(x[:, 0])", "x[:, 0]"), "radians for degrees"),
         ("rk4", ("t, np.degrees(x[:, 0])", "np.degrees(x[:, 0]), t"), "outputs swapped"),
         ("rk4", ("np.pi * f", "np.pi * 60"), "f ignored"),
+        ("newton", ("np.eye(2)", "np.diag([0, 1])"), "charging at one end only"),
         ("state-matrix", ("-1 / T3", "-1 / (1 + T3 * K3)"), "A(3, 3) wrong"),
     ],
 )

@@ -120,6 +120,17 @@ def kron_reduce(Y, n):
 FAULT_BY_LOGS = "from cmath import exp, log\n" + FAULT.replace(
     "1 / (Zbus[k - 1, k - 1] + Zf)", "exp(-log(complex(Zbus[k - 1, k - 1] + Zf)))"
 )
+TWO_LOOPS = """def bus_fault(Zbus, k, Zf):
+    V = []
+    for bus in range(len(Zbus)):
+        z = Zbus[bus, k - 1]
+        if bus == k - 1:
+            If = 1 / (z + Zf)
+    for m in range(len(Zbus)):
+        z = Zbus[m, k - 1]
+        V.append(1 - z * If)
+    return If, V
+"""
 TASK_OF = {"build_ybus": "ybus", "kron_reduce": "kron", "bus_fault": "fault", "economic_dispatch": "dispatch"}
 
 SLIPS = [
@@ -195,6 +206,7 @@ SLIPS = [
     ("an operator", KRON_AT_ONCE, " @ ", " * "),
     ("a result not returned", KRON_IN_PLACE, "Y[:] =", "Y ="),
     ("math for cmath", FAULT_BY_LOGS, "from cmath", "from math"),
+    ("a forgotten statement", TWO_LOOPS, "        z = Zbus[m, k - 1]\n", ""),
     ("clear within a function", FAULT_M, "If = 1", "clear all\nIf = 1"),
     ("a result not returned", FAULT_M, "[If, V] =", "If ="),
     ("an index or a bound", CHECKED_M, "1:length(Zbus)", "2:length(Zbus)"),

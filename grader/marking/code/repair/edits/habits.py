@@ -34,7 +34,7 @@ class HabitEditor(Editor):
     def _in_matlab(self, term: CodeTerm) -> Iterator[Change]:
         if term.kind == "call" and len(term.parts) == 1:
             array = self.of(term.parts[0])
-            for side in (1, 2) if term.word in ("length", "numel", "size") else ():
+            for side in (1, 2) if term.word in ("length", "numel", "size", "ndims") else ():
                 rarity = 1 if self.scope.is_a_table(array) and side == 1 else 3
                 yield Change(
                     rarity, "the wrong size", f"size {side}", self.put(term, f"size({array}, {side})")

@@ -30,6 +30,7 @@ class StatementEditor(Editor):
             yield from self._traded()
         if statement.kind in ("assignment", "other") and statement.parent and not statement.blocks:
             yield from self._reordered()
+            yield from self._refreshed()
             yield from self._rehoused(statement.parent)
         elif statement.kind == "return" and statement.parent and statement.parent.is_loop:
             after = self.spelling.after(self.routine, statement.parent, self.of(statement))
@@ -148,6 +149,20 @@ class StatementEditor(Editor):
                 rarity = 4 - 1.5 * (new in scope.unused) - scope.are_kin(old, new)
                 yield self._after(rarity, "carry", f"{old} = {new}", last)
                 yield self._after(rarity + 1, "step", f"{old} = {old} + {new}", last)
+
+    def _refreshed(self) -> Iterator[Change]:
+        """A value left over from the last pass of an earlier loop, which this loop should work out again."""
+        statement, loop = self.statement, self.statement.loop
+        stale = {*statement.reads} - loop.all_changes if loop else set()
+        for setter in self.routine.statements if stale else ():
+            earlier = setter.loop
+            is_left = earlier and earlier.end < statement.start and not stale.isdisjoint(setter.binds)
+            is_plain = setter.kind == "assignment" and setter.target and setter.target.kind != "index"
+            if loop and earlier and is_left and is_plain and {*setter.binds}.isdisjoint(setter.reads):
+                counters = zip(earlier.binds[:1], loop.binds, strict=False)
+                patches = tuple(patch for pair in counters for patch in self._swaps(*pair, [setter]))
+                code = self.spelling.before(self.routine, statement, self._rewritten(setter, patches))
+                yield Change(2, _FORGOTTEN, "refresh", (code,))
 
     def _reordered(self) -> Iterator[Change]:
         """Just past each neighbour with which its order matters, until it would lack a value or give none."""
