@@ -96,6 +96,17 @@ class Ban:
     tell: Tell | None = None
 
 
+@dataclass(frozen=True)
+class JointSolver:
+    """A task's `solve`, with a quicker way to do a student's drawn cases all at once."""
+
+    one: Callable[..., Results]
+    many: Callable[[Sequence[Sequence[Any]]], Iterable[Results]]
+
+    def __call__(self, *inputs: Any) -> Results:
+        return self.one(*inputs)
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     id: str

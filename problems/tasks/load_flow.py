@@ -1,42 +1,20 @@
 """The Newton-Raphson load flow task."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from problems.model.draws import Draw
 from problems.model.parts import Tolerance
-from problems.model.task import Ban, Case, Output, Probe, Results, Slip, Symptom, Task
+from problems.model.task import Ban, Case, JointSolver, Output, Probe, Results, Slip, Symptom, Task
 from problems.tasks import drawn_networks as drawn
 from problems.tasks.drawn_networks import FROM, HALF_B, TAP, TO, R, X
+from problems.tasks.flow_keys import BUS, CODE, PD, PG, QD, QG, QSH, VM, flow, flows
 from problems.tasks.matrices import LINEDATA, TAP_MODEL
 from psa_matlabish.core import load_flow
 from psa_matlabish.core.arrays import Floats
 from psa_matlabish.core.grid import PV, SLACK, Grid
-
-BUS, CODE, VM, ANGLE, PD, QD, PG, QG, QMIN, QMAX, QSH = range(11)
-_LAST_MISMATCH, _MOST_ITERATIONS = 1e-5, 30  # it is corrected once more, which leaves about its square
-_Table = tuple[tuple[float, ...], ...]
-
-
-def _flow(busdata: Floats, linedata: Floats, basemva: float) -> Results:
-    Vm, delta = _solved(
-        *(tuple(map(tuple, np.asarray(table).tolist())) for table in (busdata, linedata)), float(basemva)
-    )
-    return Vm.copy(), np.degrees(delta)
-
-
-@lru_cache(maxsize=64)
-def _solved(busdata: _Table, linedata: _Table, basemva: float) -> tuple[Floats, Floats]:
-    """Several of the hidden cases are the same for many students."""
-    grid = Grid.from_tables(busdata, linedata, basemva)
-    solution = load_flow.converge(
-        grid, load_flow.newton(grid), _LAST_MISMATCH, _MOST_ITERATIONS, lagging=True
-    )
-    if not solution.converged:
-        raise ArithmeticError("the load flow does not converge")
-    return solution.Vm, solution.delta
 
 
 def _buses(draw: Draw, name: str, count: int, generators: int, slack: int = 1) -> Floats:
@@ -114,7 +92,7 @@ def _scaled(
 
     def gives(busdata: Floats, linedata: Floats, basemva: float) -> Results:
         buses = busdata * [(bus or {}).get(column, 1) for column in range(11)]
-        return _flow(buses, linedata * [(line or {}).get(column, 1) for column in range(6)], basemva)
+        return flow(buses, linedata * [(line or {}).get(column, 1) for column in range(6)], basemva)
 
     return gives
 
@@ -122,7 +100,7 @@ def _scaled(
 def _charged_at(end: int, busdata: Floats, linedata: Floats, basemva: float) -> Results:
     """Each line's charging as one capacitor, from that end to the reference."""
     capacitors = [[row[end], 0, 0, -1 / row[HALF_B], 0, 1] for row in linedata if row[HALF_B]]
-    return _flow(busdata, np.vstack([linedata * (np.arange(6) != HALF_B), *capacitors]), basemva)
+    return flow(busdata, np.vstack([linedata * (np.arange(6) != HALF_B), *capacitors]), basemva)
 
 
 def _first_iteration(busdata: Floats, linedata: Floats, basemva: float) -> Results:
@@ -133,13 +111,13 @@ def _first_iteration(busdata: Floats, linedata: Floats, basemva: float) -> Resul
 def _generators_as_loads(busdata: Floats, linedata: Floats, basemva: float) -> Results:
     buses = busdata.copy()
     buses[buses[:, CODE] == PV, CODE] = 0
-    return _flow(buses, linedata, basemva)
+    return flow(buses, linedata, basemva)
 
 
 def _flat_start(codes: tuple[int, ...], busdata: Floats, linedata: Floats, basemva: float) -> Results:
     buses = busdata.copy()
     buses[np.isin(buses[:, CODE], codes), VM] = 1
-    return _flow(buses, linedata, basemva)
+    return flow(buses, linedata, basemva)
 
 
 _BOTH_ENDS = "Add jB/2 to Ybus at each end of a line."
@@ -240,7 +218,7 @@ NEWTON = Task(
     ),
     public=(_ONE_LOAD, _FIVE_BUSES),
     hidden=_cases,
-    solve=_flow,
+    solve=JointSolver(flow, flows),
     slips=(
         Slip(
             "load and generation swapped",
@@ -265,7 +243,7 @@ NEWTON = Task(
         Slip(
             "base taken as 100 MVA",
             "Divide the powers by basemva.",
-            lambda buses, lines, _: _flow(buses, lines, 100),
+            lambda buses, lines, _: flow(buses, lines, 100),
         ),
         Slip(
             "generator treated as a load bus",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from grader.runners.code import Returned
 from problems.model.document import Curve, Plot, show
-from problems.model.task import Case, Output, Results, Slip, Task
+from problems.model.task import Case, JointSolver, Output, Results, Slip, Task
 from psa_matlabish.comparison.tolerance import squeezed
 
 Array: TypeAlias = NDArray[np.complex128]
@@ -179,6 +179,13 @@ class CaseKey:
 @cache
 def public_keys(task: Task) -> list[CaseKey]:
     return [CaseKey(task, case) for case in task.public]
+
+
+def solve_jointly(task: Task, keys: Sequence[CaseKey]) -> None:
+    """Work them out now, if the task can do so more quickly than one by one."""
+    if isinstance(task.solve, JointSolver):
+        for key, results in zip(keys, task.solve.many([key.case.inputs for key in keys]), strict=True):
+            key.right = _arrays(results)
 
 
 def judge(task: Task, case: Case, given: Sequence[Array]) -> Judgement:

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from functools import cache
 
 from grader.marking.code.cases import Slot, likely
-from grader.marking.code.judging import CaseKey, public_keys
+from grader.marking.code.judging import CaseKey, public_keys, solve_jointly
 from grader.marking.code.sitting import Sitting
 from grader.model.assignment import SetTask
 from grader.model.results import AWAITING_STAFF, PartResult
@@ -39,6 +39,7 @@ def mark_task(
     if not found:
         wanted = f"No function {setting.task.signature('matlab')} was found, in MATLAB or in Python."
         return [slot.result("missing", wanted) for slot in slots], {}
+    solve_jointly(setting.task, [slot.key for slot in slots if not slot.is_public])
     with ExitStack() as stack:
         tried: list[Sitting] = []
         for code, file in found:

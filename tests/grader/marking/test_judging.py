@@ -68,6 +68,14 @@ def test_the_starters_and_examples_are_code(task):
             syntax.parse(block.text)
 
 
+@pytest.mark.parametrize("student", range(8))
+def test_networks_solved_together_give_what_each_does_alone(student):
+    task = TASKS["code-newton"]
+    inputs = [case.inputs for case in task.hidden_cases("together", str(student))]
+    for given, (Vm, degrees) in zip(inputs, task.solve.many(inputs), strict=True):
+        np.testing.assert_allclose((Vm, degrees), task.solve(*given), rtol=0, atol=1e-6)
+
+
 def test_keys_agree_with_the_printed_figures():
     # The report's section 4.3, and the hand table of the VTU notes for clearing at 2.5 cycles.
     critical = TASKS["code-critical-time"]
