@@ -226,13 +226,13 @@ class SubmittedCode(ABC):
     def parses(self, file: str) -> bool:
         return file not in self.broken
 
-    def typed_at(self, fault: Fault) -> tuple[str, str, int] | None:
-        """The file of a fault, its text with whatever could not be parsed there, and the line."""
-        for file in [file for file in self.texts if fault.place.startswith(file)]:
+    def typed_at(self, place: str, otherwise: str) -> tuple[str, str, int]:
+        """The file of a fault's place, its text with whatever could not be parsed there, and the line or 0."""
+        for file in [file for file in self.texts if place.startswith(file)]:
             for line in range(1, self.texts[file].count("\n") + 2):
-                if self.place(file, line) == fault.place:
+                if self.place(file, line) == place:
                     return file, self._typed(file, line), line
-        return None
+        return otherwise, self._typed(otherwise, 0), 0
 
     def _typed(self, file: str, line: int) -> str:
         return self.texts[file]

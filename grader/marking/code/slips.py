@@ -261,5 +261,9 @@ def _in_words(repair: Repair) -> str:
     line = repair.line
     mended = printable(shortened(line.mended, 200))
     change = f"With `{mended}` in its place" if mended.strip("; ") not in ("", "pass") else "Without it there"
+    if (
+        line.mended != line.written and line.mended.strip() == line.written.strip()
+    ):  # a page does not show the difference
+        change = f"Indented by {len(line.mended) - len(line.mended.lstrip())} spaces"
     elsewhere = f", and the change at {' and '.join(line.also_at)} that goes with it" if line.also_at else ""
     return f"{_reads(line)} {change}{elsewhere}, every case passes."

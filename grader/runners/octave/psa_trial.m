@@ -21,7 +21,8 @@ function text = psa_trial(trial, folder, count)
   catch problem
     text = '';
     if regexp(problem.identifier, 'index|undefined', 'once')
-      psa_left = max(psa_left - 5000, 0);  % microseconds: Octave has searched its whole path for the name
+      searched = 5000 * (1 + any(strfind(problem.identifier, 'undefined')));
+      psa_left = max(psa_left - searched, 0);  % microseconds: Octave has searched its whole path for the name
     end
   end
   seen = sprintf('%d,', [0 find(psa_seen)]);

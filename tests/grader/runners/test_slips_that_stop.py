@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import pytest
 
+from grader.marking.code import slips
 from grader.marking.code.repair.typos.run_errors import FailingText
 from grader.marking.code.repair.typos.syntax_errors import UnparsedText
 from grader.model.assignment import SetTask
 from problems.bank import bank_item
 from psa_matlabish import syntax
-from tests.code_marking import by_cases, notebook, score, told, verdicts
+from tests.code_marking import by_cases, notebook, score, solutions, told, verdicts
 
 ONE_SLIP = 8.5
 
@@ -294,3 +295,23 @@ def test_a_retyping_of_any_damaged_text_changes_few_of_its_lines(language, text)
         listed += FailingText(damaged, language).retypings(line, f"name '{word}' is not defined")
         for each in listed:
             assert each.applied(damaged).count("\n") - damaged.count("\n") == each.is_new_line
+
+
+def test_a_wrong_indentation_is_told_in_spaces(marker):
+    assert "Indented by 4 spaces," in told(marked(marker, with_slip(FAULT, "    V = []", "     V = []")))
+
+
+@pytest.mark.parametrize(
+    "habit",
+    [
+        ("np.linalg.inv(np.transpose(columns)) @ error", "linalg.solve(np.transpose(columns), error)"),
+        ("+= 1e-7", "+= 1.0e-7"),
+        ("        columns = []", "        print(columns := [])"),
+    ],
+)
+def test_a_trial_runs_newtons_method_as_it_is_written(marker, monkeypatch, habit):
+    """Or else the right edit would seem to fail."""
+    monkeypatch.setattr(slips, "_imitated", lambda *_: None)
+    text = "from scipy import linalg\n" + with_slip(solutions("code-newton", "python")[1], *habit)
+    text = with_slip(text, "list(state[:, 1])", "list(state[:, 2])")
+    assert any(part.slip for part in marker.parts({"a.py": text}, "code-newton"))

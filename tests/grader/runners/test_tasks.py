@@ -354,3 +354,11 @@ def test_the_toolbox_where_the_assignment_allows_it(language):
     with Marker(allow_toolbox=True) as marker:
         parts = marker.parts(as_file("code-ybus", language, code[language]), "code-ybus")
     assert score(parts) == 10, told(parts)
+
+
+@pytest.mark.octave
+@pytest.mark.parametrize("name", ["PKG_ADD", "mldivide.m", "psa_host.m"])
+def test_no_file_of_the_students_is_run_as_octave_starts(marker, name):
+    files = {"bus_fault.m": M + f"% {name}\n", name: "error('run too soon')\n"}
+    parts = marker.parts(files, TASK)
+    assert score(parts) == 10, parts[0].staff_note

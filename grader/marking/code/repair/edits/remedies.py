@@ -12,6 +12,7 @@ from psa_matlabish.comparison.names import is_same_name
 
 _ARGUMENTS, _OUTPUTS, _FORGOTTEN = "a call's arguments", "a result not returned", "a forgotten statement"
 _TAKE_ONE_SEQUENCE = re.compile(r"zeros|ones|empty|array|matrix|concatenate|[hv]stack|column_stack|block|sum")
+_GIVE_WHOLE_NUMBERS = {"int", "len", "range", "arange", "shape", "size", "astype", "ix_", "where"}
 _FIND = ("where", "nonzero")
 _OF_WHOLE_NUMBERS = r"only integer|as an integer|indices must be|must be of integer|must be an integer"
 _OF_BOUNDS = r"out of (?:bound|range)|subscripts must be|index \(0|[Ii]ndex exceeds|positive integers"
@@ -103,7 +104,7 @@ class RemedyEditor(Editor):
         statement = self.statement
         is_method = statement.kind == "function" and statement.parent and statement.parent.kind == "other"
         if is_method and statement.binds[:1] != ["self"]:
-            at = self.routine.text.index("(", self.routine.text.index("def ", statement.start)) + 1
+            at = self.routine.text.index("(", self.routine.text.index("def", statement.start)) + 1
             yield Change(0, _ARGUMENTS, "self", (TextPatch(at, at, "self, "),))
         for call in (term for term in self._terms("call") if term.parts):
             parameters, given = self.scope.parameters_of(call.word), [*map(self.of, call.parts)]
@@ -169,9 +170,8 @@ class RemedyEditor(Editor):
             yield Change(1, TYPE, own, (term.worded(self.spelling.numpy + own),))
 
     def _called_or_not(self) -> Iterator[Change]:
-        for term in (
-            t for t in self._terms("call", "name") if t.kind == "call" or t.word.startswith("self.")
-        ):
+        methods = [term for term in self._terms("name") if term.word.startswith("self.")]
+        for term in (*self._terms("call"), *methods):
             after = term.word_at + len(term.word)
             if (rest := self.routine.text[after : term.end]) in ("", "()"):
                 yield Change(0.5, _ARGUMENTS, f"call{rest}", (TextPatch(after, term.end, "()" * (not rest)),))
@@ -261,6 +261,4 @@ def _is_whole(setter: CodeStatement) -> bool:
     """Or else it is no one number, so that it is best left alone."""
     words = {term.word for term in setter.terms[0].walk()}
     is_entry = bool(setter.target and setter.target.kind == "index")
-    return is_entry or bool(
-        words & {"int", "len", "range", "arange", "shape", "size", "astype", "ix_", "where"}
-    )
+    return is_entry or not _GIVE_WHOLE_NUMBERS.isdisjoint(words)

@@ -25,16 +25,15 @@ def retypings(
     code: SubmittedCode, file: str, task: Task, fault: Fault | None, keys: Sequence[CaseKey]
 ) -> Generator[Repair, None, None]:
     """Those that may make it right. `fault` is the first that it met."""
-    home, text, line = (fault and code.typed_at(fault)) or (file, code.texts[file], 0)
+    home, text, line = code.typed_at(fault.place if fault else "", file)
     if len(text) > _MOST_CHARACTERS:
         return
     work = _WORK_TO_RUN
     if not fault:
         listed = FailingText(text, code.language).unnoticed()
     elif code.edited(home, text).parses(home):
-        listed = FailingText(text, code.language).retypings(
-            line - 1 if line else None, fault.message, map(stem, code.texts)
-        )
+        files = [stem(name) for name in code.texts if stem(name).isidentifier()]
+        listed = FailingText(text, code.language).retypings(line - 1 if line else None, fault.message, files)
     else:
         work, listed = _WORK_TO_PARSE, UnparsedText(text, code.language).retypings(line - 1)
     with ExitStack() as stack:
@@ -50,7 +49,7 @@ def retypings(
             if not (other.parses(home) and file in other.defining(task.function)):
                 continue
             is_right: bool | None = True
-            if "import" not in retyping.typed:  # a trial runs only the definitions again
+            if not retyping.typed.startswith(("import ", "from ")):  # a trial runs only the definitions again
                 bench = bench or stack.enter_context(Bench(other, file, task))
                 bench.left = work
                 is_right = bench.has_work_left() and bench.passes(other, keys[:_MOST_SCREENED], _TRIAL_WORK)
