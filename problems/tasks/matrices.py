@@ -10,7 +10,7 @@ from psa_matlabish.core.arrays import Complexes, Floats
 # Wide enough for results rounded to four decimals.
 EXACT = Tolerance(relative=1e-5, absolute=1e-4)
 
-LINEDATA = "a row for each branch: from bus, to bus, R, X, half the charging B, tap (pu; 1 for a line)"
+LINEDATA = "a row for each branch: from bus, to bus, R, X, B/2 (half the charging), tap (pu; 1 for a line)"
 TAP_MODEL = Formula(
     "$y = \\frac{1}{R + jX}$\n"
     "$Y_{pp}$ gains $y/a^2 + jB/2$, $Y_{qq}$ gains $y + jB/2$, and $Y_{pq}$ and $Y_{qp}$ gain $−y/a$"

@@ -34,6 +34,7 @@ def _cases(draw: Draw) -> Iterator[Case]:
     yield Case("a tap at the higher-numbered bus", (drawn.with_transformer(draw, "turned", turned, 2),))
     charged = drawn.with_charging(draw, "charged tap", turned)
     charged[:2, drawn.TAP] = 0.9, 1.1
+    charged[0, drawn.HALF_B] = 0.2  # the two may share a bus, where errors of like size would cancel
     charged[2, drawn.X] *= -1
     charged = np.vstack([charged, charged[-1]])
     twin = Case(
@@ -133,6 +134,11 @@ YBUS = Task(
             "charging in the series branch",
             "Charging is a shunt: it belongs on the diagonal only.",
             _edited(lambda b: replace(b, y=b.y + 1j * b.half_b, half_b=0 * b.half_b)),
+        ),
+        Slip(
+            "charging scaled by the tap",
+            "Only $y$ is divided by $a^2$: the from bus gets all of jB/2.",
+            _edited(lambda b: replace(b, tap_scales_charging=True)),
         ),
         Slip(*_OVERWRITTEN, partial(_overwritten, diagonal_too=False)),
         Slip(*_OVERWRITTEN, partial(_overwritten, diagonal_too=True)),

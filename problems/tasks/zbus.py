@@ -147,7 +147,7 @@ ZBUS = Task(
     ),
     ban=Ban(
         frozenset({"inv", "inverse", "linsolve", "lstsq", "lu_solve", "pinv", "rref", "solve", "spsolve"}),
-        "The building algorithm is the task, so inverting a matrix is banned, and so is dividing by one.",
+        "The building algorithm is the task, so you may neither invert a matrix nor divide by a matrix.",
         inversion=True,
         tell=Tell(
             "this goes through the admittance matrix and inverts it (a very short line spoils its result, as it "

@@ -19,6 +19,10 @@ def judged(task, case, results):
     return judge(task, case, [np.asarray(value, complex) for value in results])
 
 
+def with_twins(cases):
+    return [each for case in cases for each in (case, *case.twins)]
+
+
 @each_task
 def test_every_drawn_case_has_a_key_and_differs_between_students(task):
     seen = set()
@@ -39,7 +43,7 @@ def test_the_hidden_cases_of_a_seed_never_change():
 
 @each_task
 def test_each_usual_mistake_loses_marks_and_is_named(task):
-    cases = [*task.public, *task.hidden_cases("seed", "s1")]
+    cases = [*task.public, *with_twins(task.hidden_cases("seed", "s1"))]
     for slip in task.slips:
         named = set()
         for case in cases:
@@ -51,6 +55,14 @@ def test_each_usual_mistake_loses_marks_and_is_named(task):
             if slip.name in named:
                 break
         assert slip.name in named
+
+
+def test_no_draw_hides_charging_that_is_scaled_by_the_tap():
+    task = TASKS["code-ybus"]
+    (slip,) = (slip for slip in task.slips if slip.name == "charging scaled by the tap")
+    for student in range(400):
+        twins = (twin for case in task.hidden_cases("e", str(student)) for twin in case.twins)
+        assert any(judged(task, twin, slip.gives(*twin.inputs)).share < 1 for twin in twins), student
 
 
 @each_task
