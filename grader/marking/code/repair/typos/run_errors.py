@@ -37,7 +37,6 @@ _MISREAD = {
     },
 }
 _HEADING = re.compile(r"\s*(?:def|function)\b[^(]*?(\w+) *\((?!self\b)")
-_OF_COMPLEX_NUMBERS = {"from math import": "from cmath import", r"(?m)^import math$": "import cmath as math"}
 _IMPORTS = {"np": "import numpy as np", **{name: f"import {name}" for name in ("numpy", "math", "cmath")}}
 
 
@@ -53,9 +52,8 @@ class FailingText(TypedText):
             found += [*self._namesakes(number, word), *self._in_reach(number, word)]
             found += self.spellings(number, word, known, SOONER)
         for number in self.tokens if self.language == "python" and "complex" in message else ():
-            for real, meant in _OF_COMPLEX_NUMBERS.items():
-                if re.match(real, self.lines[number]):
-                    found.append(self.throughout(LIKELY, "math for cmath", number, real, meant))
+            if self.lines[number].startswith("from math import"):
+                found.append(self.put(LIKELY, "math for cmath", number, 0, len("from math"), "from cmath"))
         for number in (n for n in suspects if len(self.lines[n]) <= LONGEST_LINE):
             found += [*self._unshadowed(number), *self._left_out(number), *self.joints(number, "*,")]
         return sorted(found, key=lambda each: each.rarity)
