@@ -208,6 +208,12 @@ SLIPS = [
     ("a result not returned", KRON_IN_PLACE, "Y[:] =", "Y ="),
     ("math for cmath", FAULT_BY_LOGS, "from cmath", "from math"),
     ("a forgotten statement", TWO_LOOPS, "        z = Zbus[m, k - 1]\n", ""),
+    (
+        "a function that hides a variable",
+        FAULT,
+        "Zbus[bus, k - 1]|    V = []",
+        "k(bus)|    V = []\n    def k(bus): return Zbus[bus, k - 1]",
+    ),
     ("clear within a function", FAULT_M, "If = 1", "clear all\nIf = 1"),
     ("a result not returned", FAULT_M, "[If, V] =", "If ="),
     ("an index or a bound", CHECKED_M, "1:length(Zbus)", "2:length(Zbus)"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from importlib import import_module
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from grader.marking.code.repair.typos.text import (
     KEYWORDS,
@@ -37,6 +37,7 @@ _MISREAD = {
     },
 }
 _HEADING = re.compile(r"\s*(?:def|function)\b[^(]*?(\w+) *\((?!self\b)")
+_INNER_FUNCTION = re.compile(r"\s*(?:def +(\w+)|(\w+) *= *(?:lambda\b|@))")
 _IMPORTS = {"np": "import numpy as np", **{name: f"import {name}" for name in ("numpy", "math", "cmath")}}
 
 
@@ -60,7 +61,7 @@ class FailingText(TypedText):
 
     def unnoticed(self) -> list[Retyping]:
         """Those that raise no error: a block without its `end` takes the function's, and Octave takes `if a = b`."""
-        found = list(self.ends())
+        found = [*self.ends(), *self._hiding_an_input()]
         for number, tokens in self.tokens.items():
             for kind, (pattern, meant) in _MISREAD[self.language].items():
                 if re.search(pattern, self.lines[number][: tokens[-1].end()]):
@@ -71,6 +72,20 @@ class FailingText(TypedText):
                 if token[0] in ("=", ",", ";", ":"):
                     break
         return found
+
+    def _hiding_an_input(self) -> Iterator[Retyping]:
+        """A derivative is often called f, as the frequency is."""
+        inputs: set[str] = set()
+        for number, tokens in self.tokens.items():
+            if (inner := _INNER_FUNCTION.match(self.lines[number])) and (
+                name := inner[1] or inner[2]
+            ) in inputs:
+                pattern = rf"(?<![\w.]){name}(?= *\(| *= *(?:lambda|@))"
+                yield self.throughout(
+                    LIKELY, "a function that hides a variable", number, pattern, f"my_{name}"
+                )
+            if _HEADING.match(self.lines[number]):
+                inputs.update(token[0] for token in dropwhile(lambda token: token[0] != "(", tokens))
 
     def _namesakes(self, number: int, word: str) -> Iterator[Retyping]:
         """The function as this language calls it, or from the library that has it."""
