@@ -223,9 +223,6 @@ class SubmittedCode(ABC):
     def place(self, file: str, line: int) -> str:
         return f"{file}, line {line}"
 
-    def parses(self, file: str) -> bool:
-        return file not in self.broken
-
     def typed_at(self, place: str, otherwise: str) -> tuple[str, str, int]:
         """The file of a fault's place, its text with whatever could not be parsed there, and the line or 0."""
         for file in [file for file in self.texts if place.startswith(file)]:

@@ -78,14 +78,16 @@ class Bench(ExitStack):
     def passes(self, other: SubmittedCode, keys: Sequence[CaseKey], limit: float) -> bool | None:
         """Whether another text of the same files gets these right. None if a trial cannot tell."""
         meter = Meter(reached_routines(other, self._file, self._task), self.spelling)
+        if not meter.unedited:
+            return None
         if self._task.is_curve:
             meter.keep_fine_steps()
         self.left -= _METERING_WORK * sum(map(len, meter.unedited.values()))
-        for key in keys if meter.unedited else ():
+        for key in keys:
             outcome = self._trial(meter.unedited, key.case, limit)
             if any(key.misses(outcome.outputs)):
                 return None if outcome.is_spent or (meter.coarsens and outcome.outputs) else False
-        return True if meter.unedited else None
+        return True
 
     def routine_of(self, statement: CodeStatement) -> OwnRoutine:
         root = [statement, *statement.around()][-1]

@@ -1,6 +1,6 @@
 """Trying a function's small edits, the likeliest first, until one passes every case or the work is spent."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from grader.marking.code.repair.ranking import EditQueue
 from grader.marking.code.repair.screening import QUICK_WORK, Screen
 from grader.marking.code.repair.suspicion import clues
 from grader.model.results import SlipLine
+from grader.runners.code import SubmittedCode
 
 _LIMIT_FACTOR, _LEAST_LIMIT = 4, 30_000  # a trial may do this many times the work of the code as it stands
 _RETRY_RARER, _RETRY_FACTOR = 2.0, 12  # an edit stopped at that limit comes back later, with more allowed
@@ -109,12 +110,13 @@ def described(bench: Bench, edit: SmallEdit) -> Repair:
     mended = patched(text, [patch for patch in patches if start <= patch.start <= end], start, end)
     line = routine.line_at(start)
     others = sorted({routine.line_at(patch.start) for patch in patches} - {line})
-    shown = SlipLine(
-        routine.file,
-        line,
-        bench.code.place(routine.file, line),
-        gathered(text[start:end]).strip(),
-        "; ".join(filter(None, map(str.strip, mended.split("\n")))),
-        tuple(bench.code.place(routine.file, other).rpartition(f"{routine.file}, ")[2] for other in others),
-    )
+    typed = "; ".join(filter(None, map(str.strip, mended.split("\n"))))
+    shown = slip_line(bench.code, routine.file, [line, *others], gathered(text[start:end]).strip(), typed)
     return Repair(edit.change.kind, shown, patched(text, patches))
+
+
+def slip_line(code: SubmittedCode, file: str, lines: Sequence[int], written: str, mended: str) -> SlipLine:
+    """The first of the `lines` is shown, and the others are only named."""
+    place, *others = (code.place(file, line) for line in lines)
+    also_at = tuple(other.rpartition(f"{file}, ")[2] for other in others)
+    return SlipLine(file, lines[0], place, written, mended, also_at)

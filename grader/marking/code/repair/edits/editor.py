@@ -10,6 +10,7 @@ from grader.marking.code.repair.spelling import Spelling
 SIGN, FACTOR, INDEX, VARIABLE = "a sign", "a factor", "an index or a bound", "the wrong variable"
 OPERATOR, FUNCTION, BRACKETS, TERM = "an operator", "the wrong function", "brackets", "a term"
 CONJUGATE, ANGLE, NUMBER, ORDER = "a conjugate or transpose", "degrees and radians", "a constant", "the order"
+FORGOTTEN, UNRETURNED = "a forgotten statement", "a result not returned"
 COARSE = "too coarse a step or tolerance"
 TIMES, OVER = ("*", ".*"), ("/", "./")
 

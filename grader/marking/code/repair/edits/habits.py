@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from grader.marking.code.repair.edits.editor import FUNCTION, INDEX, Change, Editor
+from grader.marking.code.repair.edits.editor import FUNCTION, INDEX, UNRETURNED, Change, Editor
 from grader.marking.code.repair.program import CodeTerm, Level, TextPatch
 
 SHARED, SHAPE, TYPE = "an array shared, not copied", "a row for a column", "a value of the wrong type"
@@ -67,9 +67,7 @@ class HabitEditor(Editor):
             anew = f"= {name} {sign.text[:-1]} {self.held(value, Level.PRODUCT)}"
             yield Change(0.5 if is_kept else 3, SHARED, "anew", (TextPatch(sign.start, value.end, anew),))
         elif name in self.scope.inputs and not any(s.kind == "return" for s in self.routine.statements):
-            yield Change(
-                0.5, "a result not returned", "in place", (TextPatch(target.end, target.end, "[:]"),)
-            )
+            yield Change(0.5, UNRETURNED, "in place", (TextPatch(target.end, target.end, "[:]"),))
         elif "=" in between and value.kind in ("call", "list", "binary"):  # P = Q = zeros(n)
             each = between.replace("=", f"= {self.of(value)};", between.count("=") - 1)
             yield Change(1, SHARED, "apart", (TextPatch(sign.end, value.start, f" {self.of(value)};{each}"),))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from grader.marking.code.repair.edits.editor import INDEX, Change, Editor
+from grader.marking.code.repair.edits.editor import FORGOTTEN, INDEX, UNRETURNED, Change, Editor
 from grader.marking.code.repair.edits.habits import SHAPE, TYPE
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch
 from psa_matlabish.comparison.names import is_same_name
 
-_ARGUMENTS, _OUTPUTS, _FORGOTTEN = "a call's arguments", "a result not returned", "a forgotten statement"
+_ARGUMENTS = "a call's arguments"
 _TAKE_ONE_SEQUENCE = re.compile(r"zeros|ones|empty|array|matrix|concatenate|[hv]stack|column_stack|block|sum")
 _GIVE_WHOLE_NUMBERS = {"int", "len", "range", "arange", "shape", "size", "astype", "ix_", "where"}
 _FIND = ("where", "nonzero")
@@ -92,13 +92,13 @@ class RemedyEditor(Editor):
                 yield Change(0, "j for 1j", "1j", self.put(term, self.spelling.j))
         elif name in statement.reads and name in statement.all_changes and statement.kind == "while":
             yield Change(
-                0.5, _FORGOTTEN, "start", (self.spelling.before(self.routine, statement, f"{name} = 1"),)
+                0.5, FORGOTTEN, "start", (self.spelling.before(self.routine, statement, f"{name} = 1"),)
             )
         elif name in (*statement.changes, *statement.binds) and statement.parent and not statement.blocks:
             for loop in (each for each in statement.around() if each.is_loop):
                 for start in ("0", "[]"):
                     patches = (self.spelling.before(self.routine, loop, f"{name} = {start}"),)
-                    yield Change(1, _FORGOTTEN, "start", patches)
+                    yield Change(1, FORGOTTEN, "start", patches)
 
     def _with_its_arguments(self) -> Iterator[Change]:
         statement = self.statement
@@ -214,11 +214,11 @@ class RemedyEditor(Editor):
         ):
             code = f"return {', '.join(names)}"
             if names and last.kind == "return":
-                yield Change(0, _OUTPUTS, code, (TextPatch(last.start, last.end, code),))
+                yield Change(0, UNRETURNED, code, (TextPatch(last.start, last.end, code),))
             elif names:
-                yield Change(0, _OUTPUTS, code, (self.spelling.after(self.routine, last, code),))
+                yield Change(0, UNRETURNED, code, (self.spelling.after(self.routine, last, code),))
         if last.kind == "other" and not last.blocks:
-            yield Change(0.5, _OUTPUTS, "return", (TextPatch(last.start, last.start, "return "),))
+            yield Change(0.5, UNRETURNED, "return", (TextPatch(last.start, last.start, "return "),))
 
     def _unformatted(self) -> Iterator[Change]:
         patches: list[TextPatch] = []
@@ -240,7 +240,7 @@ class RemedyEditor(Editor):
         for names in (*lists, *([*function.outputs, name] for name in reversed(others))):
             if {*names} <= {*self.scope.variables}:
                 patch = TextPatch(*heading.span(), f"function [{', '.join(names)}] = ")
-                yield Change(0 if names in lists else 1.5, _OUTPUTS, "outputs", (patch,))
+                yield Change(0 if names in lists else 1.5, UNRETURNED, "outputs", (patch,))
 
     def _joined_the_other_way(self) -> Iterator[Change]:
         for items in (term.parts for term in self._terms("list") if not self.statement.sets(term)):

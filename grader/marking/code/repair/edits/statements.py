@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-from grader.marking.code.repair.edits.editor import ORDER, SIGN, VARIABLE, Change, Editor
+from grader.marking.code.repair.edits.editor import FORGOTTEN, ORDER, SIGN, VARIABLE, Change, Editor
 from grader.marking.code.repair.program import CodeStatement, CodeTerm, Level, TextPatch, patched, spread
 
-_FORGOTTEN, _MISPLACED = "a forgotten statement", "a statement in the wrong place"
+_MISPLACED = "a statement in the wrong place"
 _OVERWRITTEN = "overwriting and adding"
 _FURTHEST = 6  # statements, for one to be moved past or exchanged with
 
@@ -38,7 +38,7 @@ class StatementEditor(Editor):
 
     def _after(self, rarity: float, action: str, code: str, place: CodeStatement | None = None) -> Change:
         patch = self.spelling.after(self.routine, place or self.statement, code)
-        return Change(rarity, _FORGOTTEN, action, (patch,))
+        return Change(rarity, FORGOTTEN, action, (patch,))
 
     def _is_set_elsewhere(self) -> bool:
         others = (other for other in self.routine.statements if other is not self.statement)
@@ -162,7 +162,7 @@ class StatementEditor(Editor):
                 counters = zip(earlier.binds[:1], loop.binds, strict=False)
                 patches = tuple(patch for pair in counters for patch in self._swaps(*pair, [setter]))
                 code = self.spelling.before(self.routine, statement, self._rewritten(setter, patches))
-                yield Change(2, _FORGOTTEN, "refresh", (code,))
+                yield Change(2, FORGOTTEN, "refresh", (code,))
 
     def _reordered(self) -> Iterator[Change]:
         """Just past each neighbour with which its order matters, until it would lack a value or give none."""

@@ -135,10 +135,10 @@ class FailingText(TypedText):
     def _unshadowed(self, number: int) -> Iterator[Retyping]:
         """A variable that has taken the name of a function which is called here."""
         for one, other in pairwise(self.tokens[number]):
-            is_set = any(tokens[0][0] == one[0] for tokens in self.tokens.values())
-            if other[0] == "(" and is_set and one[0] in LIBRARY[self.language]:
+            is_call = other[0] == "(" and one[0] in LIBRARY[self.language]
+            setters = (n for n, tokens in self.tokens.items() if tokens[0][0] == one[0])
+            if is_call and (setter := next(setters, None)) is not None:
                 pattern = rf"(?<![\w.]){one[0]}\b(?!\()"
-                setter = next(n for n, tokens in self.tokens.items() if tokens[0][0] == one[0])
                 yield self.throughout(
                     LIKELY, "a variable that hides a function", setter, pattern, f"my_{one[0]}"
                 )

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from grader.marking.code.judging import CaseKey
 from grader.marking.code.repair.bench import Bench
-from grader.marking.code.repair.search import Repair
+from grader.marking.code.repair.search import Repair, slip_line
 from grader.marking.code.repair.typos.run_errors import FailingText
 from grader.marking.code.repair.typos.syntax_errors import UnparsedText
 from grader.marking.code.repair.typos.text import Retyping
@@ -31,7 +31,7 @@ def retypings(
     work = _WORK_TO_RUN
     if not fault:
         listed = FailingText(text, code.language).unnoticed()
-    elif code.edited(home, text).parses(home):
+    elif home not in code.edited(home, text).broken:
         files = [stem(name) for name in code.texts if stem(name).isidentifier()]
         listed = FailingText(text, code.language).retypings(line - 1 if line else None, fault.message, files)
     else:
@@ -46,7 +46,7 @@ def retypings(
             tried.add(mended)
             work -= _READING_WORK * len(mended)
             other = code.edited(home, mended)
-            if not (other.parses(home) and file in other.defining(task.function)):
+            if home in other.broken or file not in other.defining(task.function):
                 continue
             is_right: bool | None = True
             if not retyping.typed.startswith(("import ", "from ")):  # a trial runs only the definitions again
@@ -70,5 +70,4 @@ def _shown(code: SubmittedCode, file: str, text: str, retyping: Retyping) -> Sli
         written, typed = written.strip(), typed.strip()
     changed = zip(lines, retyping.applied(text).split("\n"), strict=True) if retyping.everywhere else ()
     others = [n for n, (old, new) in enumerate(changed, 1) if old != new and n != number]
-    also_at = tuple(code.place(file, other).rpartition(f"{file}, ")[2] for other in others)
-    return SlipLine(file, number, code.place(file, number), written, typed, also_at)
+    return slip_line(code, file, [number, *others], written, typed)

@@ -74,6 +74,7 @@ class TypedText:
             if tokens := self.tokens_in(line):
                 self.tokens[number] = tokens
         self.words = Counter(t[0] for tokens in self.tokens.values() for t in tokens if t["word"])
+        self._known = {*self.words, *LIBRARY[language]}
 
     def tokens_in(self, line: str) -> list[re.Match[str]]:
         return [token for token in _TOKENS[self.language].finditer(line) if not token["comment"]]
@@ -106,7 +107,7 @@ class TypedText:
 
     def seams(self, token: re.Match[str]) -> list[int]:
         """The places at which a word that stands only once parts into two, one of them known."""
-        word, known = token[0], {*self.words, *LIBRARY[self.language]}
+        word, known = token[0], self._known
         places = range(1, len(word)) if self.words[word] == 1 and word not in LIBRARY[self.language] else ()
         halves = {at: (word[:at] in known) + (word[at:] in known or word[at:].isdecimal()) for at in places}
         return [token.start() + at for at in halves if halves[at] == max(1, *halves.values())]
